@@ -1,0 +1,1 @@
+"""Speed, memory and quality measurements. Run one at a time, on an idle machine."""

@@ -1,0 +1,1 @@
+"""Seeded random problems, after each paper's recipe."""

@@ -1,0 +1,1 @@
+"""OR-Tools CP-SAT models of the same problems, to compare with."""

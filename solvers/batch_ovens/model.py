@@ -1,0 +1,21 @@
+"""The catalogue entry of `batch_ovens`."""
+
+from solvers.batch_ovens.check import KPIS, check
+from solvers.batch_ovens.example import example
+from solvers.batch_ovens.gantt import spans
+from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
+from solvers.core.model import Method, Model
+
+MODEL = Model(
+    name="batch_ovens",
+    title="Batch ovens",
+    summary="Ovens, kilns and autoclaves of different capacities, each running several orders at once.",
+    request=OvenRequest,
+    schedule=OvenSchedule,
+    methods={"auto": Method("Our best search.")},
+    max_orders=20_000,
+    kpis=KPIS,
+    check=check,
+    spans=spans,
+    example=example,
+)

@@ -1,0 +1,20 @@
+"""The plant models. A new one is a folder and a line here."""
+
+from importlib import import_module
+from pathlib import Path
+
+from solvers.core.model import AnyModel
+
+_FOLDERS = [
+    "batch_ovens",
+    "battery_formation",
+    "cyclic_lots",
+    "parallel_lines",
+    "steel_casting",
+]
+
+MODELS: dict[str, AnyModel] = {
+    name: import_module(f"solvers.{name}.model").MODEL
+    for name in _FOLDERS
+    if (Path(__file__).parent / name / "model.py").exists()
+}

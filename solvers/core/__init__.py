@@ -1,0 +1,1 @@
+"""What all plant models share."""

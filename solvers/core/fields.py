@@ -1,0 +1,194 @@
+"""The field types that requests are built from.
+
+Each scalar is read by two routes. Pydantic's compiled one takes the plain case; anything else falls to a
+Python function, which either converts it (an ISO duration, an integer id) or says in a planner's words what
+is wrong. Those messages continue a sentence that begins with the field's name.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag
+from pydantic_core import CoreSchema, core_schema
+
+from solvers.core.clock import Clock
+from solvers.core.wording import number, shown
+
+# Labels of union branches. Pydantic puts them in error paths, and `validation.py` takes them out.
+FAST, SLOW, ONE, MAP = "\0fast", "\0slow", "\0one", "\0map"
+
+MAX_META_DEPTH = 32
+_SURELY_SMALL = 1e6
+
+
+class Strict(BaseModel):
+    """The base of everything that a client posts: an unknown field is a fault."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The validation context: what a field must know of its request."""
+
+    clock: Clock = field(default_factory=Clock)
+    max_number: float = math.inf
+
+
+def _two_routes(fast: CoreSchema, slow: Callable[[Any, Any], Any]) -> CoreSchema:
+    return core_schema.union_schema(
+        [(fast, FAST), (core_schema.with_info_plain_validator_function(slow), SLOW)],
+        mode="left_to_right",
+        serialization=core_schema.simple_ser_schema("any"),
+    )
+
+
+@dataclass(frozen=True)
+class Numeric:
+    """Annotates a number: `Annotated[float, Numeric(least=0, most=1)]`."""
+
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+    whole: bool = False
+    text: Literal["duration", "instant", "due"] | None = None
+    """The ISO 8601 form that may stand in its place."""
+    limited: bool = True
+    """Whether the limit on the size of any number applies."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        least = -_SURELY_SMALL if self.least is None else self.least
+        most = _SURELY_SMALL if self.most is None else self.most
+        if self.whole:
+            return _two_routes(core_schema.int_schema(ge=int(least), le=int(most), strict=True), self._read)
+        fast = core_schema.float_schema(ge=least, gt=self.above, le=most, allow_inf_nan=False, strict=True)
+        return _two_routes(fast, self._read)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        ends = {"minimum": self.least, "exclusiveMinimum": self.above, "maximum": self.most}
+        plain = {"type": "integer" if self.whole else "number"} | {k: v for k, v in ends.items() if v is not None}
+        if self.text is None or handler.mode == "serialization":
+            return plain
+        form = "duration" if self.text == "duration" else "date or date-time"
+        return {"anyOf": [plain, {"type": "string", "description": f"An ISO 8601 {form}"}]}
+
+    def _read(self, posted: Any, info: core_schema.ValidationInfo) -> float:
+        reading: Reading = info.context or Reading()
+        value = posted
+        if isinstance(posted, str) and self.text == "duration":
+            value = reading.clock.duration(posted)
+        elif isinstance(posted, str) and self.text:
+            value = reading.clock.instant(posted, end_of_day=self.text == "due")
+        if complaint := self._complaint(value, reading.max_number):
+            raise ValueError(f"is {shown(posted)}, but must be {complaint}")
+        return int(value) if self.whole else float(value)
+
+    def _complaint(self, value: Any, max_number: float) -> str | None:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return "a whole number" if self.whole else "a number"
+        if isinstance(value, float) and not math.isfinite(value):
+            return "a finite number"
+        if self.least is not None and value < self.least:
+            return f"at least {number(self.least)}"
+        if self.above is not None and value <= self.above:
+            return f"above {number(self.above)}"
+        if self.most is not None and value > self.most:
+            return f"at most {number(self.most)}"
+        if self.limited and abs(value) > max_number:
+            return f"at most {number(max_number)} in size (TAKTLINE_MAX_NUMBER)"
+        if abs(value) > 1e30:
+            return "at most 1e+30 in size"
+        return "a whole number" if self.whole and value != int(value) else None
+
+
+def _unstorable(text: str) -> str | None:
+    if "\0" in text:
+        return "a NUL character"
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return "a lone surrogate, which is not Unicode text"
+    return None
+
+
+@dataclass(frozen=True)
+class Textual:
+    """Annotates text. An id is not empty, and may be posted as an integer."""
+
+    longest: int
+    is_id: bool = False
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        fast = core_schema.str_schema(
+            min_length=int(self.is_id), max_length=self.longest, pattern=r"^[^\x00]*$", strict=True
+        )
+        return _two_routes(fast, self._read)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        text = {"type": "string", "minLength": int(self.is_id), "maxLength": self.longest}
+        return {"anyOf": [text, {"type": "integer"}]} if self.is_id and handler.mode == "validation" else text
+
+    def _read(self, posted: Any, info: core_schema.ValidationInfo) -> str:
+        if self.is_id and type(posted) is int and abs(posted) < 10**self.longest // 10:
+            return str(posted)
+        if not isinstance(posted, str):
+            raise ValueError(f"is {shown(posted)}, but must be text")
+        if flaw := _unstorable(posted):
+            raise ValueError(f"is {shown(posted)}, which holds {flaw}")
+        raise ValueError(
+            f"is {shown(posted)}, of {len(posted):,} characters, but must have {int(self.is_id)} to {self.longest}"
+        )
+
+
+def _storable_meta(meta: dict[str, Any]) -> dict[str, Any]:
+    level: list[Any] = [meta]
+    for _ in range(MAX_META_DEPTH):
+        below: list[Any] = []
+        for value in level:
+            if isinstance(value, str):
+                if flaw := _unstorable(value):
+                    raise ValueError(f"holds {shown(value)}, with {flaw}")
+            elif isinstance(value, dict):
+                below += [*value, *value.values()]
+            elif isinstance(value, list):
+                below += value
+            elif not (value is None or isinstance(value, int) or (type(value) is float and math.isfinite(value))):
+                raise ValueError(f"holds {shown(value)}, which is not a JSON value")
+        if not below:
+            return meta
+        level = below
+    raise ValueError(f"is nested more than {MAX_META_DEPTH} levels deep")
+
+
+def _one_or_map(value: Any) -> str:
+    return MAP if isinstance(value, dict) else ONE
+
+
+def omitted_if_none(**more: Any) -> Any:
+    """A reply's field that is left out when it has no value."""
+    return Field(default=None, exclude_if=lambda value: value is None, **more)
+
+
+T = TypeVar("T")
+
+Id = Annotated[str, Textual(200, is_id=True)]
+Text = Annotated[str, Textual(1000)]
+Meta = Annotated[dict[str, Any], AfterValidator(_storable_meta)]
+Flag = Annotated[bool, Field(strict=True)]
+
+Number = Annotated[float, Numeric()]
+Amount = Annotated[float, Numeric(least=0)]
+Positive = Annotated[float, Numeric(above=0)]
+Share = Annotated[float, Numeric(least=0, most=1)]
+Count = Annotated[int, Numeric(least=1, whole=True)]
+
+Duration = Annotated[float, Numeric(least=0, text="duration")]
+Instant = Annotated[float, Numeric(text="instant")]
+Due = Annotated[float, Numeric(text="due")]
+Moment = Annotated[float, Numeric(text="instant", limited=False)]
+"""An instant in a schedule. Long work can push it past the limit on posted numbers."""
+
+OneOrMap = Annotated[Annotated[T, Tag(ONE)] | Annotated[dict[Id, T], Tag(MAP)], Discriminator(_one_or_map)]
+"""One value for all machines, or a map by machine: `OneOrMap[Duration]`."""

@@ -1,0 +1,54 @@
+"""What the product says of a finished schedule: its verdict, result and chart."""
+
+from solvers.core.fields import Strict
+from solvers.core.gantt import Gantt, draw
+from solvers.core.lateness import Explainer
+from solvers.core.long_work import long_work_warnings
+from solvers.core.model import AnyModel
+from solvers.core.request import Request
+from solvers.core.result import Result
+from solvers.core.tolerance import EPS, meets
+from solvers.core.verdict import OrderOutcome, Verdict
+from solvers.core.version import VERSION
+
+
+def judge(model: AnyModel, request: Request, schedule: Strict) -> Verdict:
+    """The model's checker, with the remarks that all models share."""
+    verdict = model.check(request, schedule)
+    if verdict.valid:
+        spans = list(model.spans(request, schedule))
+        verdict.warnings += long_work_warnings(request, spans)
+        late = [index for index, order in enumerate(verdict.orders) if (order.lateness or 0) > EPS]
+        if late and model.traces:
+            explainer = Explainer(request, spans)
+            for index, trace in zip(late, model.traces(request, schedule, late), strict=True):
+                order = verdict.orders[index]
+                order.earliest, order.why = trace.earliest, explainer.why(order, trace)
+    return verdict
+
+
+def result_of(request: Request, schedule: Strict, verdict: Verdict, bound: float, elapsed: float) -> Result:
+    """The result for a valid schedule, with no history yet."""
+    assert verdict.objective is not None
+    objective = verdict.objective
+    optimal = meets(objective, bound)
+    return Result(
+        model=request.model,
+        method=request.options.method,
+        objective=objective,
+        bound=objective if optimal else bound,
+        gap=0.0 if optimal else (objective - bound) / objective,
+        optimal=optimal,
+        elapsed=elapsed,
+        schedule=schedule.model_dump(),
+        orders=verdict.orders,
+        kpis=verdict.kpis,
+        history=[],
+        warnings=verdict.warnings,
+        version=VERSION,
+        meta=request.meta,
+    )
+
+
+def gantt_of(model: AnyModel, request: Request, schedule: Strict, orders: list[OrderOutcome]) -> Gantt:
+    return draw(request, model.spans(request, schedule), orders)

@@ -1,0 +1,169 @@
+"""Why an order is late. A model traces where the order waited; this module finds whose fault that was."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import Literal, NamedTuple
+
+from solvers.core.calendar import Calendar
+from solvers.core.gantt import Span
+from solvers.core.request import Machine, Request
+from solvers.core.tolerance import EPS, exceeds
+from solvers.core.verdict import OrderOutcome, Why
+from solvers.core.wording import length_of_time, listed
+
+MAX_BEHIND = 10
+
+
+class Wait(NamedTuple):
+    """The order could have begun on `machine` at `start`, its calendar considered, and began at `end`."""
+
+    machine: str
+    start: float
+    end: float
+    group_ready: float = -math.inf
+    """When the last of its batch or cast was ready. The machine's idle time until then is their doing."""
+    awaited: Sequence[str] = ()
+
+
+class Lengthening(NamedTuple):
+    """Time that the order lost on `machine` to the work of others in its batch or cast."""
+
+    machine: str
+    lost: float
+    orders: Sequence[str]
+
+
+class Trace(NamedTuple):
+    """One late order's way through the plant."""
+
+    earliest: float
+    """Its completion alone in the plant."""
+    without_downtime: float
+    """The same if every machine were always available."""
+    own_work: float
+    """The same if it were also released at 0."""
+    machine: str
+    """Where it would complete alone."""
+    waits: Sequence[Wait]
+    lengthenings: Sequence[Lengthening] = ()
+
+
+class _Loss(NamedTuple):
+    time: float
+    cause: Literal["capacity", "grouped", "held"]
+    machine: str
+    orders: Sequence[str]
+
+
+class _Timeline:
+    """Sorted stretches that do not overlap, with running totals."""
+
+    def __init__(self, stretches: Iterable[tuple[float, float, Sequence[str]]]) -> None:
+        self.stretches = sorted((each for each in stretches if each[1] > each[0]), key=lambda each: each[0])
+        self._starts = [start for start, _, _ in self.stretches]
+        self._ends = [end for _, end, _ in self.stretches]
+        self._totals = [0.0, *accumulate(end - start for start, end, _ in self.stretches)]
+
+    def within(self, start: float, end: float) -> range:
+        return range(bisect_right(self._ends, start), bisect_left(self._starts, end))
+
+    def covered(self, start: float, end: float) -> float:
+        met = self.within(start, end)
+        if not met or end <= start:
+            return 0.0
+        outside = max(0.0, start - self._starts[met[0]]) + max(0.0, self._ends[met[-1]] - end)
+        return self._totals[met[-1] + 1] - self._totals[met[0]] - outside
+
+
+class Explainer:
+    """Explains the late orders of one valid schedule, each in time logarithmic in its size."""
+
+    def __init__(self, request: Request, spans: Iterable[Span]) -> None:
+        self._clock = request.time.clock
+        rows = defaultdict(list)
+        for span in spans:
+            rows[span.row].append((span.start, span.end, span.orders))
+        machines = [machine for _, _, machine in request.placed_machines() if isinstance(machine, Machine)]
+        self._busy = {machine.id: _Timeline(rows[machine.id]) for machine in machines}
+        self._calendars = {machine.id: Calendar(machine) for machine in machines if machine.downtime}
+        self._down = {name: _Timeline((*w, ()) for w in each.windows) for name, each in self._calendars.items()}
+
+    def why(self, order: OrderOutcome, trace: Trace) -> Why:
+        assert order.due is not None and order.lateness is not None
+        opening = f"Order {order.id} is {self._length(order.lateness)} late"
+        if exceeds(trace.earliest, order.due):
+            text = f"{opening}. Even alone in the plant it would be done only at {self._instant(trace.earliest)}"
+            text += f", {self._blame(order.due, trace)}."
+            return Why(cause="impossible", machine=trace.machine, behind=[], text=text)
+        losses = [loss for wait in trace.waits for loss in self._losses(order.id, wait)]
+        losses += (_Loss(each.lost, "grouped", each.machine, each.orders) for each in trace.lengthenings)
+        totals: dict[str, float] = defaultdict(float)
+        for loss in losses:
+            totals[loss.cause] += loss.time
+        fallback = _Loss(order.lateness, "held", trace.machine, ())
+        worst = max(losses, key=lambda loss: (totals[loss.cause], loss.time), default=fallback)
+        worst = worst if worst.time > EPS else fallback
+        behind = list(worst.orders[:MAX_BEHIND])
+        return Why(cause=worst.cause, machine=worst.machine, behind=behind, text=f"{opening}: {self._told(worst)}.")
+
+    def _losses(self, order: str, wait: Wait) -> Iterator[_Loss]:
+        machine, start, end = wait.machine, wait.start, wait.end
+        if end - start <= EPS:
+            return
+        busy, ahead = self._busy[machine], self._ahead(order, wait)
+        taken = busy.covered(start, end) if ahead else 0.0
+        ready = min(max(wait.group_ready, start), end)
+        grouped = ready - start - (busy.covered(start, ready) if ahead else 0.0)
+        idle = end - start - taken - grouped
+        # Downtime is no cause of its own here: alone, the order is on time. Whatever pushed it there is.
+        pushed = min(idle, self._shut(machine, ready, end)) if taken + grouped > EPS else 0.0
+        yield _Loss(taken + pushed * (taken >= grouped), "capacity", machine, ahead)
+        yield _Loss(grouped + pushed * (taken < grouped), "grouped", machine, wait.awaited)
+        yield _Loss(idle - pushed, "held", machine, ())
+
+    def _shut(self, machine: str, start: float, end: float) -> float:
+        """Downtime in a wait, and the open time before its last window if the machine stood idle into it."""
+        met = self._down[machine].within(start, end) if machine in self._down else None
+        if not met:
+            return 0.0
+        down, busy = self._down[machine], self._busy[machine]
+        reopens = min(end, down.stretches[met[-1]][1])
+        return reopens - start - busy.covered(start, reopens) + down.covered(reopens, end)
+
+    def _ahead(self, order: str, wait: Wait) -> list[str]:
+        """The last few orders that the machine served during the wait, in their order."""
+        busy = self._busy[wait.machine]
+        found: dict[str, None] = {}
+        for index in reversed(busy.within(wait.start + EPS, wait.end - EPS)):
+            found.update((other, None) for other in busy.stretches[index][2][MAX_BEHIND::-1] if other != order)
+            if len(found) >= MAX_BEHIND:
+                break
+        return list(found)[:MAX_BEHIND][::-1]
+
+    def _blame(self, due: float, trace: Trace) -> str:
+        if due < 0:
+            return f"because it was overdue when the plan began and its own work takes {self._length(trace.own_work)}"
+        if exceeds(trace.own_work, due):
+            return f"because its own work takes {self._length(trace.own_work)}"
+        if exceeds(trace.without_downtime, due):
+            return "because its release comes too late"
+        return "because of downtime: a machine that it needs is not available in time"
+
+    def _told(self, loss: _Loss) -> str:
+        time = self._length(loss.time)
+        others = listed(loss.orders) if len(loss.orders) <= 3 else f"{', '.join(loss.orders[-3:])} and others"
+        if loss.cause == "capacity":
+            return f"it waited {time} for {loss.machine}, behind {others}"
+        if loss.cause == "grouped":
+            return f"it lost {time} at {loss.machine} by running together with {others}"
+        return f"nothing was in its way, but the plan holds it for {time} while {loss.machine} stands idle"
+
+    def _length(self, length: float) -> str:
+        return length_of_time(length, self._clock.unit)
+
+    def _instant(self, instant: float) -> str:
+        moment = self._clock.date_time(instant)
+        return f"{moment:%Y-%m-%d %H:%M %Z}" if moment else f"{self._clock.unit} {instant:.6g}"

@@ -1,0 +1,37 @@
+"""Warn of work that fits no stretch between a machine's downtime windows."""
+
+from collections.abc import Iterable, Iterator
+
+from solvers.core.calendar import Calendar
+from solvers.core.gantt import Span
+from solvers.core.request import Machine, Request
+from solvers.core.tolerance import differs, exceeds
+from solvers.core.wording import listed, number
+
+MAX_WARNINGS = 50
+
+
+def long_work_warnings(request: Request, spans: Iterable[Span]) -> Iterator[str]:
+    calendars = {
+        machine.id: calendar
+        for _, _, machine in request.placed_machines()
+        if isinstance(machine, Machine) and machine.downtime and (calendar := Calendar(machine)).windows
+    }
+    if not calendars:
+        return
+    count, before = 0, None
+    for span in sorted((span for span in spans if span.row in calendars), key=lambda s: (s.row, s.start, s.end)):
+        calendar = calendars[span.row]
+        set_up = before and before.kind == "setup" and before.row == span.row and not differs(before.end, span.start)
+        begins = before.start if before and set_up else span.start
+        before = span
+        after_the_last = not exceeds(calendar.windows[-1][1], begins) and calendar.longest_stretch > 0
+        if span.kind == "work" and after_the_last and exceeds(span.end - begins, calendar.longest_stretch):
+            count += 1
+            if count <= MAX_WARNINGS:
+                yield (
+                    f"The work on {listed(span.orders)} takes {number(span.end - begins)} on {span.row}, whose "
+                    f"longest open stretch is {number(calendar.longest_stretch)}, so it runs after the last downtime."
+                )
+    if count > MAX_WARNINGS:
+        yield f"{count - MAX_WARNINGS:,} more pieces of work are too long for every open stretch."

@@ -1,0 +1,73 @@
+"""What a plant model tells the rest of the product about itself."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
+
+from solvers.core.faults import Fault
+from solvers.core.fields import Strict
+from solvers.core.front import Front
+from solvers.core.gantt import Span
+from solvers.core.lateness import Trace
+from solvers.core.request import Request
+from solvers.core.verdict import Verdict
+
+R = TypeVar("R", bound=Request)
+S = TypeVar("S", bound=Strict)
+
+
+class NoParameters(Strict):
+    """For a method with no settings of its own."""
+
+
+class Kpi(NamedTuple):
+    label: str
+    unit: Literal["time", "count", "ratio", "cost", "cost per time", "weighted time"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve. Its code is the model's module of the same name, which only a solve imports."""
+
+    summary: str
+    parameters: type[Strict] = NoParameters
+    max_orders: int | None = None
+    refuses: Callable[[Any], Iterable[Fault]] = lambda request: ()
+    """Names each field of a request that the method cannot honour."""
+
+
+@dataclass(frozen=True)
+class Model(Generic[R, S]):
+    """A catalogue entry. Nothing that it refers to may import numba or PuLP.
+
+    The package `solvers.<name>` also holds these modules, which a solve imports by name:
+
+    - `bounds`, with `lower_bound(request) -> float`, which may raise `Infeasible`;
+    - `retime`, with `retime(request, schedule) -> S | None`, which makes a valid schedule out of one that
+      no longer fits the request;
+    - one for each method, with `solve(request, run) -> None`.
+
+    Any of them may have `warm_up(request)`, which compiles the kernels that the request will need, or all
+    of them when it is given None.
+    """
+
+    name: str
+    title: str
+    summary: str
+    request: type[R]
+    schedule: type[S]
+    methods: Mapping[str, Method]
+    max_orders: int
+    kpis: Mapping[str, Kpi]
+    check: Callable[[R, S], Verdict]
+    """Judges anyone's schedule, however wrong, without raising."""
+    spans: Callable[[R, S], Iterable[Span]]
+    """The Gantt bars of a valid schedule, downtime aside."""
+    example: Callable[[], dict[str, Any]]
+    traces: Callable[[R, S, list[int]], Iterable[Trace]] | None = None
+    """With due dates: how each of these late orders, given by index, went through a valid schedule."""
+    front: Callable[[R, list[S], bool], Front] | None = None
+    """With two objectives: ranks candidate schedules, and is told whether the search proved its own."""
+
+
+AnyModel = Model[Any, Any]

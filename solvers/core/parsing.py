@@ -1,0 +1,150 @@
+"""From posted data to a typed request, finding every fault on the way."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import chain, islice
+from typing import Any
+
+from solvers.core.clock import Clock
+from solvers.core.faults import MAX_FAULTS, Fault, InvalidRequest, Path, repeated
+from solvers.core.fields import Reading, Strict
+from solvers.core.limits import Limits, too_many
+from solvers.core.model import AnyModel
+from solvers.core.request import Request, Time
+from solvers.core.validation import validated
+from solvers.core.wording import number, shown, suggestion
+
+
+def parse_request(model: AnyModel, data: dict[str, Any], limits: Limits, found: Iterable[Fault] = ()) -> Request:
+    """Read a new request. `found` are faults of its JSON text, to be listed with the rest."""
+    _refuse_too_many_orders(model, data, limits)
+    reading = Reading(_clock(data), limits.max_number)
+    try:
+        request: Request = validated(model.request, data, reading)
+    except InvalidRequest as error:
+        more = _faults_of_the_rest(model, data, error.faults, reading, limits)
+        faults = chain(found, error.faults, _repeated_orders(data), more)
+        raise InvalidRequest(faults, truncated=error.truncated) from None
+    faults = chain(found, _repeated_orders(data), _faults_between_fields(model, request, reading, limits))
+    if listed := list(islice(faults, MAX_FAULTS + 1)):
+        raise InvalidRequest(listed)
+    return request
+
+
+def parse_accepted(model: AnyModel, data: dict[str, Any]) -> Request:
+    """Read a request that was accepted once. It stays readable whatever the limits are now."""
+    reading = Reading(_clock(data), math.inf)
+    request: Request = validated(model.request, data, reading)
+    _read_parameters(model, request, reading)
+    return request
+
+
+def parse_schedule(model: AnyModel, request: Request, data: Any) -> Strict:
+    schedule: Strict = validated(model.schedule, data, Reading(request.time.clock))
+    return schedule
+
+
+def _refuse_too_many_orders(model: AnyModel, data: dict[str, Any], limits: Limits) -> None:
+    orders, most = data.get("orders"), limits.max_orders.get(model.name, model.max_orders)
+    if isinstance(orders, list) and len(orders) > most:
+        raise InvalidRequest([too_many(("orders",), len(orders), "orders", most, "max_orders")])
+
+
+def _clock(data: dict[str, Any]) -> Clock:
+    try:
+        return validated(Time, data.get("time", {}), Reading()).clock
+    except InvalidRequest:
+        # The fault is listed with the others. A stand-in keeps every date from being blamed for it too.
+        return Clock("minute", datetime(2027, 1, 1, tzinfo=UTC))
+
+
+def _repeated_orders(data: dict[str, Any]) -> Iterator[Fault]:
+    orders = data.get("orders")
+    ids = (
+        (("orders", index, "id"), str(order["id"])[:200])
+        for index, order in enumerate(orders if isinstance(orders, list) else [])
+        if isinstance(order, dict) and type(order.get("id")) in (str, int)
+    )
+    return repeated("order", ids)
+
+
+def _faults_between_fields(model: AnyModel, request: Request, reading: Reading, limits: Limits) -> Iterator[Fault]:
+    machines = [((*path, "id"), machine.id) for path, _, machine in request.placed_machines()]
+    if len(machines) > limits.max_machines:
+        yield too_many(("plant",), len(machines), "machines", limits.max_machines, "max_machines")
+        return
+    yield from repeated("machine", machines)
+    yield from request.faults(limits)
+    yield from _faults_of_options(model, request, reading, limits)
+
+
+def _faults_of_options(model: AnyModel, request: Request, reading: Reading, limits: Limits) -> Iterator[Fault]:
+    options = request.options
+    if options.time_limit > limits.max_time_limit and "time_limit" in options.model_fields_set:
+        yield Fault(
+            ("options", "time_limit"),
+            f"time_limit is {number(options.time_limit)}, but the limit is "
+            f"{number(limits.max_time_limit)} seconds (TAKTLINE_MAX_TIME_LIMIT)",
+        )
+    method = model.methods.get(options.method)
+    if method is None:
+        hint = suggestion(options.method, model.methods)
+        yield Fault(("options", "method"), f"{model.name} has no method {shown(options.method)}{hint}")
+        return
+    most = limits.max_method_orders.get(f"{model.name}.{options.method}", method.max_orders)
+    if most is not None and len(request.orders) > most:
+        yield Fault(
+            ("options", "method"),
+            f"{options.method} takes at most {most:,} orders, and there are {len(request.orders):,}; use auto",
+        )
+        return
+    try:
+        _read_parameters(model, request, reading)
+    except InvalidRequest as error:
+        for fault in error.faults:
+            yield Fault(("options", "parameters", *fault.path), f"method {options.method}: {fault.detail}")
+    else:
+        yield from method.refuses(request)
+
+
+def _read_parameters(model: AnyModel, request: Request, reading: Reading) -> None:
+    schema = model.methods[request.options.method].parameters
+    request._parameters = validated(schema, request.options.parameters, reading)
+
+
+def _faults_of_the_rest(
+    model: AnyModel, data: dict[str, Any], faults: list[Fault], reading: Reading, limits: Limits
+) -> Iterator[Fault]:
+    """Set the faulty orders and fields aside and check what remains, so that one reply lists all."""
+    orders = data.get("orders")
+    if not isinstance(orders, list):
+        return
+    rest = data
+    broken = {fault.path[1] for fault in faults if fault.path[:1] == ("orders",) and len(fault.path) > 1}
+    kept = [index for index in range(len(orders)) if index not in broken]
+    for fault in faults:
+        if fault.path[:1] == ("plant",):
+            rest = _without(rest, fault.path)
+        elif fault.path[:1] != ("orders",):
+            rest = _without(rest, fault.path[: 2 if fault.path[:1] == ("options",) else 1])
+    with suppress(InvalidRequest):
+        request = validated(model.request, rest | {"orders": [orders[index] for index in kept]}, reading)
+        for path, detail in _faults_between_fields(model, request, reading, limits):
+            if path[:1] == ("orders",) and len(path) > 1:
+                yield Fault(("orders", kept[int(path[1])], *path[2:]), detail)
+            elif not any(fault.path[: len(path)] == path for fault in faults):
+                yield Fault(path, detail)
+
+
+def _without(data: Any, path: Path) -> Any:
+    """A copy that lacks one key of an object."""
+    if not path or not isinstance(data, dict | list):
+        return data
+    step, copy = path[0], data.copy()
+    if len(path) == 1 and isinstance(copy, dict):
+        copy.pop(step, None)
+    elif isinstance(copy, list) == isinstance(step, int) and (isinstance(copy, list) or step in copy):
+        copy[step] = _without(copy[step], path[1:])  # type: ignore[index]
+    return copy

@@ -1,0 +1,36 @@
+"""What a solve returns."""
+
+from typing import Any
+
+from solvers.core.fields import omitted_if_none
+from solvers.core.verdict import Kpis, OrderOutcome, Reply
+
+
+class Improvement(Reply):
+    elapsed: float
+    objective: float
+    bound: float
+
+
+class Result(Reply):
+    model: str
+    method: str
+    objective: float
+    """From the model's checker, as are `orders` and `kpis`."""
+    bound: float
+    """A proved lower bound on the objective."""
+    gap: float
+    """`(objective - bound) / objective`, and 0 when both are 0."""
+    optimal: bool
+    """True only when proved for the problem as posted."""
+    elapsed: float
+    """Seconds of solving."""
+    schedule: dict[str, Any]
+    orders: list[OrderOutcome]
+    kpis: Kpis
+    history: list[Improvement]
+    warnings: list[str]
+    statistics: dict[str, float] = {}
+    """The method's own counts, such as `iterations` or `nodes`."""
+    version: str
+    meta: dict[str, Any] | None = omitted_if_none()

@@ -1,0 +1,147 @@
+"""A solve from end to end: request, method, schedule, checker, result."""
+
+import os
+import threading
+from importlib import import_module
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from solvers.core.budget import Budget
+from solvers.core.faults import Unsolved
+from solvers.core.front import Front
+from solvers.core.judging import judge, result_of
+from solvers.core.model import AnyModel
+from solvers.core.parsing import parse_schedule
+from solvers.core.request import Request
+from solvers.core.result import Improvement, Result
+from solvers.core.run import Run
+from solvers.core.verdict import Verdict
+
+CHECK_SECONDS_PER_ORDER = 3e-5
+"""Kept back from the search, for the last schedule to be checked, explained and stored."""
+
+
+class Solution(NamedTuple):
+    result: Result
+    front: Front | None = None
+
+
+class SolverError(RuntimeError):
+    """A method broke its word: it offered an invalid schedule, or a bound above a valid one."""
+
+
+def warm_up(model: AnyModel, request: Request | None = None) -> None:
+    """Compile, or load from the cache, what the request needs; with none, all of the model."""
+    if request is None:
+        names = ["bounds", "retime", *model.methods]
+    else:
+        names = ["bounds", *(["retime"] if request.options.start_from else []), request.options.method]
+    for name in names:
+        if compile_kernels := getattr(_module(model, name), "warm_up", None):
+            compile_kernels(request)
+
+
+def _module(model: AnyModel, name: str) -> ModuleType:
+    return import_module(f"solvers.{model.name}.{name}")
+
+
+class Solve:
+    """One attempt at a request. Its clock starts when it is made, so call `warm_up` first.
+
+    While `finish` runs, other threads may read `run` and call `best_so_far`.
+    """
+
+    def __init__(
+        self,
+        model: AnyModel,
+        request: Request,
+        *,
+        threads: int = 1,
+        stop: threading.Event | None = None,
+        earlier: Solution | None = None,
+        seconds_used: float = 0.0,
+    ) -> None:
+        options = request.options
+        budget = Budget(max(0.0, options.time_limit - seconds_used), options.iterations, stop)
+        budget.reserve(min(budget.seconds / 4, CHECK_SECONDS_PER_ORDER * len(request.orders)))
+        # Threads that share their best race each other, which a repeatable run cannot have.
+        threads = 1 if options.iterations else min(options.threads or threads, os.cpu_count() or 1)
+        self.run: Run[Any] = Run(budget, options.seed, threads, ends_at_proof=model.front is None)
+        self.run.earlier = seconds_used
+        self._model, self._request, self._earlier = model, request, earlier
+        self._held: list[Any] = []
+        self._lock = threading.Lock()
+        self._checked: tuple[int, Any, Verdict, Front | None] | None = None
+
+    def finish(self) -> Solution:
+        """Search until the budget ends. Raises `Infeasible` or `Unsolved` when there is no schedule."""
+        model, request, run = self._model, self._request, self.run
+        run.raise_bound(_module(model, "bounds").lower_bound(request))
+        if self._earlier:
+            self._resume(self._earlier)
+        elif request.options.start_from is not None:
+            self._start_from(request.options.start_from)
+        if not (run.best and run.budget.exhausted):
+            _module(model, request.options.method).solve(request, run)
+        if solution := self.best_so_far():
+            return solution
+        raise Unsolved(f"No schedule was found in {run.earlier + run.budget.elapsed:.1f} s, nor a proof of none.")
+
+    def best_so_far(self) -> Solution | None:
+        """The best schedule offered, once the checker has passed it."""
+        run = self.run
+        with self._lock:
+            if run.best is None:
+                return None
+            if self._checked is None or self._checked[0] != run.revision:
+                self._checked = (run.revision, *self._check_best())
+            _, schedule, verdict, front = self._checked
+        objective, elapsed = verdict.objective or 0.0, run.earlier + run.budget.elapsed
+        if run.bound > objective * (1 + 1e-4) + 1e-3 and not self._held:
+            raise SolverError(f"the bound {run.bound} is above the checked objective {objective}")
+        result = result_of(self._request, schedule, verdict, run.bound, elapsed)
+        result.history = [*run.history, Improvement(elapsed=elapsed, objective=objective, bound=result.bound)]
+        result.warnings = [*run.warnings, *result.warnings]
+        result.statistics = {"iterations": run.budget.spent, **run.statistics}
+        return Solution(result, front)
+
+    def _check_best(self) -> tuple[Any, Verdict, Front | None]:
+        model, request, best, offered = self._model, self._request, self.run.best, self.run.front
+        assert best is not None
+        schedule, front = best.build(), None
+        if model.front:
+            others = offered.build() if offered else []
+            front = model.front(request, [*others, schedule, *self._held], bool(offered and offered.proved))
+            schedule = front.points[front.chosen].schedule
+        verdict = judge(model, request, schedule)
+        if not verdict.valid:
+            raise SolverError(f"the checker refused a schedule: {verdict.violations[0].detail}")
+        return schedule, verdict, front
+
+    def _start_from(self, schedule: Any) -> None:
+        verdict = self._model.check(self._request, schedule)
+        if not verdict.valid:
+            reason = f"start_from does not fit this request ({verdict.violations[0].detail})"
+            schedule = _module(self._model, "retime").retime(self._request, schedule)
+            if schedule is None:
+                self.run.warn(f"{reason} and could not be mended, so the search began afresh.")
+                return
+            self.run.warn(f"{reason}. What still fits kept its machines, batches and order, and was timed anew.")
+            verdict = self._model.check(self._request, schedule)
+            if not verdict.valid:
+                raise SolverError(f"the checker refused a retimed schedule: {verdict.violations[0].detail}")
+        self._hold(schedule, verdict.objective or 0.0)
+
+    def _resume(self, earlier: Solution) -> None:
+        result, points = earlier.result, earlier.front.points if earlier.front else []
+        self.run.history = list(result.history)
+        self.run.warnings = [warning for warning in result.warnings if warning.startswith("start_from")]
+        self.run.raise_bound(result.bound)
+        saved = [(point.objective, point.schedule) for point in points] or [(result.objective, result.schedule)]
+        for objective, schedule in sorted(saved, key=lambda pair: -pair[0]):
+            self._hold(parse_schedule(self._model, self._request, schedule), objective)
+
+    def _hold(self, schedule: Any, objective: float) -> None:
+        self._held.append(schedule)
+        self.run.start = schedule
+        self.run.offer(objective, lambda: schedule)

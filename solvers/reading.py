@@ -1,0 +1,47 @@
+"""Read a request of any model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from solvers.catalogue import MODELS
+from solvers.core.faults import Fault, InvalidRequest
+from solvers.core.fields import Strict
+from solvers.core.json_text import read_json
+from solvers.core.limits import Limits
+from solvers.core.model import AnyModel
+from solvers.core.parsing import parse_request, parse_schedule
+from solvers.core.request import Request
+from solvers.core.wording import listed, shown, suggestion
+
+
+def read_request(source: Any, limits: Limits) -> tuple[AnyModel, Request]:
+    """Read JSON text, or the data that it stands for."""
+    found: list[Fault] = []
+    if isinstance(source, str | bytes):
+        _, source, found = read_json(source)
+    return read_request_data(source, limits, found)
+
+
+def read_request_data(data: Any, limits: Limits, found: Sequence[Fault] = ()) -> tuple[AnyModel, Request]:
+    """`found` are faults of the JSON text, to be listed with the request's own."""
+    if not isinstance(data, dict):
+        raise InvalidRequest([Fault((), f"the request is {shown(data)}, but must be an object")])
+    name = data.get("model")
+    if name is None:
+        raise InvalidRequest([*found, Fault(("model",), f"model is missing; the models are {listed(MODELS)}")])
+    if not isinstance(name, str) or name not in MODELS:
+        hint = suggestion(name if isinstance(name, str) else "", MODELS)
+        raise InvalidRequest([*found, Fault(("model",), f"there is no model {shown(name)}{hint}")])
+    return MODELS[name], parse_request(MODELS[name], data, limits, found)
+
+
+def read_check(problem: Any, schedule: Any, limits: Limits) -> tuple[AnyModel, Request, Strict]:
+    """Read a problem and a schedule for it. Faults point into `/problem` and `/schedule`."""
+    try:
+        model, request = read_request_data(problem, limits)
+    except InvalidRequest as error:
+        raise error.under("problem") from None
+    try:
+        return model, request, parse_schedule(model, request, schedule)
+    except InvalidRequest as error:
+        raise error.under("schedule") from None

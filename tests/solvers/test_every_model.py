@@ -1,0 +1,89 @@
+"""What every model and method in the catalogue must do."""
+
+import copy
+import subprocess
+import sys
+
+import pytest
+from numba.core import event
+
+import solvers
+from solvers.catalogue import MODELS
+from solvers.core.judging import gantt_of
+from solvers.core.limits import Limits
+from solvers.core.parsing import parse_schedule
+from solvers.core.solving import Solve, warm_up
+from solvers.reading import read_request
+
+every_model = pytest.mark.parametrize("name", MODELS)
+
+
+def example(name, **options):
+    return MODELS[name].example() | {"options": {"time_limit": 0.3, **options}}
+
+
+@every_model
+def test_the_example_solves_and_checks(name):
+    problem = example(name)
+    result = solvers.solve(problem)
+    verdict = solvers.check(problem, result.schedule)
+    assert verdict.valid
+    assert verdict.objective == pytest.approx(result.objective)
+    assert 0 <= result.bound <= result.objective
+    assert result.kpis.keys() <= MODELS[name].kpis.keys()
+    assert [order.id for order in result.orders] == [order["id"] for order in problem["orders"]]
+
+
+@every_model
+def test_the_gantt_covers_every_machine_and_order(name):
+    result = solvers.solve(example(name))
+    model, request = read_request(example(name), Limits())
+    gantt = gantt_of(model, request, parse_schedule(model, request, result.schedule), result.orders)
+    assert [row.id for row in gantt.rows] == [machine.id for _, _, machine in request.placed_machines()]
+    drawn = {order for bar in gantt.bars if bar.kind == "work" for order in bar.orders}
+    assert drawn == {order.id for order in request.orders}
+
+
+@every_model
+def test_no_orders_give_an_empty_schedule(name):
+    result = solvers.solve(example(name) | {"orders": []})
+    assert (result.objective, result.optimal, result.orders) == (0, True, [])
+
+
+@every_model
+def test_warm_up_leaves_nothing_to_compile(name):
+    model, request = read_request(example(name), Limits())
+    warm_up(model, request)
+    with event.install_recorder("numba:compiler_lock") as recorder:
+        Solve(model, request).finish()
+    assert recorder.buffer == []
+
+
+@every_model
+def test_iterations_make_a_solve_repeatable(name):
+    first, second = (solvers.solve(example(name, iterations=2000, time_limit=120, seed=7)) for _ in range(2))
+    assert first.schedule == second.schedule
+
+
+@every_model
+def test_a_valid_start_never_gets_worse(name):
+    start = solvers.solve(example(name))
+    again = solvers.solve(example(name, start_from=start.schedule, iterations=1, seed=1))
+    assert again.objective <= start.objective * (1 + 1e-9)
+    assert not any("start_from" in warning for warning in again.warnings)
+
+
+@every_model
+def test_a_start_that_no_longer_fits_is_mended_with_a_warning(name):
+    yesterday, today = example(name), example(name)
+    yesterday["orders"] = copy.deepcopy(yesterday["orders"][1:])
+    today["orders"].pop()
+    today["options"]["start_from"] = solvers.solve(yesterday).schedule
+    result = solvers.solve(today)
+    assert any("timed anew" in warning for warning in result.warnings)
+    assert solvers.check(today, result.schedule).valid
+
+
+def test_reading_and_checking_import_neither_numba_nor_pulp():
+    script = "import sys, solvers; print(sorted({'numba', 'pulp'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

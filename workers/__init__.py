@@ -1,0 +1,1 @@
+"""Claim a job, solve it, save it."""
