@@ -1,0 +1,35 @@
+"""What every export is made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from solvers.core.clock import Clock
+from solvers.core.fields import Strict
+from solvers.core.gantt import Gantt
+from solvers.core.judging import gantt_of
+from solvers.core.model import AnyModel
+from solvers.core.request import Request
+from solvers.core.result import Result
+
+
+@dataclass(frozen=True)
+class Plan:
+    model: AnyModel
+    request: Request
+    result: Result
+
+    @property
+    def title(self) -> str:
+        return self.request.name or self.model.title
+
+    @property
+    def clock(self) -> Clock:
+        return self.request.time.clock
+
+    @cached_property
+    def schedule(self) -> Strict:
+        return self.model.schedule.model_validate(self.result.schedule)
+
+    @cached_property
+    def gantt(self) -> Gantt:
+        return gantt_of(self.model, self.request, self.schedule, self.result.orders)

@@ -1,0 +1,77 @@
+// Gantt JSON, arranged for drawing: a lane for each machine, under a heading for each stage.
+
+import { LOOKS, ORDER_COLOURS, lookOf } from "./looks.js";
+
+const HEADING_HEIGHT = 22;
+const LAYERS = Object.keys(LOOKS);
+
+export class Lanes {
+  constructor(gantt) {
+    /** From the top down, each with `top` and `height` in pixels. Headings have no `bars`. */
+    this.all = [];
+    this.height = 0;
+    this.byRow = new Map();
+    this.barsByOrder = new Map();
+    this.until = 0;
+    this.looks = new Set();
+    this.#addRows(gantt.rows);
+    for (const bar of gantt.bars) this.#addBar(bar);
+    this.until ||= 1;
+    const orders = [...this.barsByOrder];
+    const travels = orders.some(([, bars]) => bars.some((bar) => bar.row !== bars[0].row));
+    this.colours = new Map(travels ? orders.map(([id]) => [id, colourOfOrder(id)]) : []);
+  }
+
+  #addRows(rows) {
+    const height = rows.length <= 8 ? 40 : rows.length <= 16 ? 30 : 22;
+    const groups = new Map(rows.map((row) => [row.group, []]));
+    for (const row of rows) groups.get(row.group).push(row);
+    for (const [group, members] of groups) {
+      this.#addLane({ name: group, height: HEADING_HEIGHT });
+      for (const row of members) this.byRow.set(row.id, this.#addLane({ name: row.id, height, bars: [] }));
+    }
+  }
+
+  #addLane(lane) {
+    this.all.push(Object.assign(lane, { top: this.height, middle: this.height + lane.height / 2 }));
+    this.height += lane.height;
+    return lane;
+  }
+
+  #addBar(bar) {
+    this.byRow.get(bar.row).bars.push(bar);
+    this.looks.add(lookOf(bar));
+    if (bar.kind !== "downtime") this.until = Math.max(this.until, bar.end);
+    for (const order of bar.orders) {
+      if (!this.barsByOrder.has(order)) this.barsByOrder.set(order, []);
+      this.barsByOrder.get(order).push(bar);
+    }
+  }
+
+  between(top, bottom) {
+    return this.all.filter((lane) => lane.top < bottom && lane.top + lane.height > top);
+  }
+
+  /** An order's work in order of time. */
+  route(order) {
+    const work = (this.barsByOrder.get(order) ?? []).filter((bar) => bar.kind === "work");
+    return work.sort((one, other) => one.start - other.start);
+  }
+
+  /** The topmost bar at a place; failing that, one within `slack` of it, so that thin bars can be pointed at. */
+  barAt(instant, y, slack) {
+    const bars = this.between(y, y + 0.01)[0]?.bars ?? [];
+    const near = bars.filter((bar) => bar.start - slack <= instant && instant <= bar.end + slack);
+    const hit = (bar) => (bar.start <= instant && instant <= bar.end) || bar.end - bar.start < slack;
+    const rank = (bar) => LAYERS.indexOf(bar.kind) + (hit(bar) ? LAYERS.length : 0);
+    const distance = (bar) => Math.max(bar.start - instant, instant - bar.end, 0);
+    return near.sort((one, other) => rank(other) - rank(one) || distance(one) - distance(other))[0];
+  }
+}
+
+/** By id, so that an order keeps its colour from one schedule to the next. */
+function colourOfOrder(id) {
+  let hash = 0;
+  for (const letter of id) hash = (hash * 31 + letter.codePointAt(0)) % 1_000_003;
+  return ORDER_COLOURS[hash % ORDER_COLOURS.length];
+}

@@ -1,0 +1,32 @@
+// The few figures that say how good a schedule is.
+
+import { h } from "./dom.js";
+import { counted, isLate, number, percent } from "./format.js";
+
+const tile = (name, value, note, mood) =>
+  h("div.tile", { "data-mood": mood }, h("dt", {}, name), h("dd", {}, h("strong", {}, value), h("span", {}, note)));
+
+export function summaryTiles(result) {
+  const dated = result.orders.filter((order) => order.due != null).length;
+  const late = result.orders.filter(isLate).length;
+  return [
+    tile("Objective", number(result.objective), "Lower is better"),
+    tile("Bound", number(result.bound), "No schedule can beat this"),
+    result.optimal
+      ? tile("Gap", "Optimal", "Proved: none is better", "good")
+      : tile("Gap", percent(result.gap), "The most left to gain"),
+    dated
+      ? tile("Late orders", number(late), `of ${number(dated)} with a due date`, late ? "bad" : "good")
+      : tile("Orders", number(result.orders.length), "All scheduled"),
+    tile("Solving time", `${result.elapsed.toFixed(result.elapsed < 1 ? 2 : 1)} s`, `Method: ${result.method}`),
+  ];
+}
+
+export const warningList = (warnings) =>
+  warnings.length > 0 &&
+  h(
+    "details.notice.warning",
+    { open: warnings.length <= 3 },
+    h("summary", {}, counted(warnings.length, "warning")),
+    h("ul", {}, warnings.map((warning) => h("li", {}, warning))),
+  );

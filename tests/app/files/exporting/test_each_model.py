@@ -1,0 +1,44 @@
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+import solvers
+from app.files.exporting import FORMATS, export
+from solvers.catalogue import MODELS
+from solvers.core.limits import Limits
+from solvers.reading import read_request
+from tests.app.files.exporting.plans import csv_rows, sheets
+
+
+def solved(name, **changes):
+    problem = MODELS[name].example() | {"options": {"iterations": 1}} | changes
+    return *read_request(problem, Limits()), solvers.solve(problem)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_example_exports_every_order(name):
+    plan = _, request, result = solved(name)
+    rows, book = csv_rows(plan), sheets(plan)
+    assert {row["order"] for row in rows} == {order.id for order in request.orders}
+    assert [row["order"].value for row in book["Operations"]] == [row["order"] for row in rows]
+    assert len(book["Orders"]) == len(request.orders)
+    if listed := result.schedule.get("operations") or result.schedule.get("runs"):
+        assert len(rows) == len(listed)
+    picture = "".join(ElementTree.fromstring(export("svg", *plan)).itertext())
+    assert all(machine.id in picture for _, _, machine in request.placed_machines())
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_an_empty_schedule_exports(name):
+    plan = solved(name, orders=[])
+    assert csv_rows(plan) == sheets(plan)["Operations"] == []
+    assert all(export(format, *plan) for format in FORMATS)
+
+
+def test_no_heavy_library_loads_before_it_is_needed():
+    script = "import sys, app.files.exporting; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "app.files.exporting" in loaded
+    assert not {"xlsxwriter", "plotly", "fastapi", "numba"} & set(loaded)
