@@ -1,0 +1,165 @@
+"""The rules of `parallel_lines`."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from solvers.core.audit import DUE_DATE_KPIS, Audit, due_date_kpis, outcomes
+from solvers.core.model import Kpi
+from solvers.core.tolerance import differs, exceeds
+from solvers.core.verdict import Kpis, Verdict
+from solvers.core.wording import listed, number
+from solvers.parallel_lines.schema import Line, LineOrder, LineRequest, LineRun, LineSchedule, once_per_request
+
+KPIS = {
+    **DUE_DATE_KPIS,
+    "changeover_time": Kpi("Changeover time", "time"),
+    "changeovers": Kpi("Changeovers", "count"),
+    "utilisation": Kpi("Utilisation", "ratio"),
+}
+
+
+class Block(NamedTuple):
+    """A run with the changeover that comes directly before it."""
+
+    line: Line
+    order: LineOrder
+    run: LineRun
+    product_before: str | None
+    changeover: float
+
+    @property
+    def begins(self) -> float:
+        return self.run.start - self.changeover
+
+
+def blocks_by_line(request: LineRequest, schedule: LineSchedule) -> Iterator[list[Block]]:
+    """Each line's blocks in time order, leaving out runs of unknown orders or machines."""
+    orders = {order.id: order for order in request.orders}
+    runs = defaultdict(list)
+    for run in schedule.runs:
+        if run.order in orders:
+            runs[run.machine].append(run)
+    for line in request.plant.machines:
+        blocks, product = [], line.initial_product
+        # By midpoint, so that a run of no length sorts rightly beside one that starts a rounding error sooner.
+        for run in sorted(runs[line.id], key=lambda run: run.start + run.end):
+            order = orders[run.order]
+            blocks.append(Block(line, order, run, product, request.plant.changeover(line, product, order.makes)))
+            product = order.makes
+        yield blocks
+
+
+def check(request: LineRequest, schedule: LineSchedule) -> Verdict:
+    audit = Audit()
+    audit.each_once((order.id for order in request.orders), (run.order for run in schedule.runs))
+    names = [line.id for line in request.plant.machines]
+    known = set(names)
+    for run in schedule.runs:
+        if run.machine not in known:
+            audit.fail("unknown_machine", f"the plant has no machine {run.machine}", [run.order], run.machine)
+    lines = list(blocks_by_line(request, schedule))
+    for blocks in lines:
+        for before, block in zip([None, *blocks], blocks, strict=False):
+            _check_run(audit, block)
+            if before:
+                _check_succession(audit, before, block)
+    completion = {block.order.id: block.run.end for blocks in lines for block in blocks}
+    totals = due_date_kpis(request.orders, completion)
+    objective = totals[request.objective] if len(completion) == len(request.orders) else None
+    kpis: Kpis = {**totals, **_line_kpis(names, lines, totals["makespan"])}
+    return audit.verdict(objective, kpis, outcomes(request.orders, completion), _input_warnings(request))
+
+
+def run_time(order: LineOrder, line: str, batch_size: int) -> float:
+    """Rule 2: the sum over the full batches and the remainder."""
+    single = _on(order.unit_time, line, 0.0)
+    full = _on(order.full_batch_unit_time, line, single)
+    steps = (order.max_batch or order.quantity) - 1
+
+    def batch(size: int) -> float:
+        if steps == 0 or full == single:
+            return size * single + order.batch_time
+        return size * ((single * (steps + 1 - size) + full * (size - 1)) / steps) + order.batch_time
+
+    batches, remainder = divmod(order.quantity, batch_size)
+    return batches * batch(batch_size) + (batch(remainder) if remainder else 0.0)
+
+
+def _on(value: float | dict[str, float] | None, line: str, default: float) -> float:
+    if isinstance(value, dict):
+        return value.get(line, default)
+    return default if value is None else value
+
+
+def _check_run(audit: Audit, block: Block) -> None:
+    line, order, run = block.line, block.order, block.run
+    largest = min(order.quantity, order.max_batch or order.quantity)
+    if not order.may_use(line.id):
+        audit.fail("machine_not_allowed", f"order {order.id} may not use {line.id}", [order.id], line.id)
+    elif not 1 <= run.batch_size <= largest:
+        detail = f"order {order.id} runs in batches of {run.batch_size}, but they must hold 1 to {largest}"
+        audit.fail("batch_size", detail, [order.id], line.id)
+    elif differs(run.end, run.start + (takes := run_time(order, line.id, run.batch_size))):
+        detail = (
+            f"order {order.id} runs for {number(run.end - run.start)}, "
+            f"but takes {number(takes)} on {line.id} in batches of {run.batch_size}"
+        )
+        audit.fail("duration", detail, [order.id], line.id)
+    audit.released(order.id, order.release, run.start)
+    audit.work(line, block.begins, run.end, [order.id])
+
+
+def _check_succession(audit: Audit, before: Block, block: Block) -> None:
+    line, first, second = block.line.id, before.order, block.order
+    free, start, both = before.run.end, block.run.start, [first.id, second.id]
+    if exceeds(free, start):
+        detail = f"{line} starts {second.id} at {number(start)}, but runs {first.id} until {number(free)}"
+        audit.fail("overlap", detail, both, line)
+    elif exceeds(free + block.changeover, start):
+        detail = (
+            f"{line} has {number(start - free)} between {first.id} and {second.id}, "
+            f"but the changeover from {first.makes} to {second.makes} takes {number(block.changeover)}"
+        )
+        audit.fail("changeover", detail, both, line)
+    earlier, later = _on(first.rank, line, 0.0), _on(second.rank, line, 0.0)
+    if earlier > later:
+        detail = f"{line} runs {first.id} (rank {number(earlier)}) before {second.id} (rank {number(later)})"
+        audit.fail("rank", detail, both, line)
+
+
+def _line_kpis(names: list[str], lines: list[list[Block]], makespan: float) -> Kpis:
+    """Utilisation is the share of the makespan in which a line runs, changeovers aside."""
+    changeovers = [block.changeover for blocks in lines for block in blocks if block.changeover > 0]
+    running = (sum(block.run.end - block.run.start for block in blocks) for blocks in lines)
+    return {
+        "changeover_time": sum(changeovers),
+        "changeovers": len(changeovers),
+        "utilisation": {
+            name: time / makespan if makespan > 0 else 0.0 for name, time in zip(names, running, strict=True)
+        },
+    }
+
+
+@once_per_request
+def _input_warnings(request: LineRequest) -> list[str]:
+    plant = request.plant
+    tables = [plant.changeovers, *(line.changeovers for line in plant.machines)]
+    rows = [row for table in tables for row in table.items()]
+    if not rows:
+        return []
+    initial = (line.initial_product for line in plant.machines if line.initial_product)
+    products = dict.fromkeys([*(order.makes for order in request.orders), *initial])
+    unnamed = products.keys() - {before for before, _ in rows}
+    for _, row in rows:
+        if unnamed:
+            unnamed.difference_update(row)
+    warnings = []
+    if unnamed:
+        warnings.append(
+            f"No changeover table names product {listed(name for name in products if name in unnamed)}, so "
+            f"default_changeover ({number(plant.default_changeover)}) applies. Check the spelling."
+        )
+    if to_itself := dict.fromkeys(before for before, row in rows if row.get(before)):
+        warnings.append(f"The changeover from {listed(to_itself)} to itself is not used: one product needs none.")
+    return warnings

@@ -1,0 +1,74 @@
+"""How each late order went through the plant, and how it would have gone alone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.core.calendar import Calendar
+from solvers.core.lateness import Trace, Wait
+from solvers.core.tolerance import SLACK
+from solvers.parallel_lines.batches import Array, run_times
+from solvers.parallel_lines.check import Block, blocks_by_line
+from solvers.parallel_lines.schema import Line, LineRequest, LineSchedule
+
+
+def traces(request: LineRequest, schedule: LineSchedule, late: list[int]) -> Iterator[Trace]:
+    """Alone, an order runs in its best batch size, after the changeover from `initial_product`, on the line
+    where it then ends soonest."""
+    lines, orders = request.plant.machines, [request.orders[index] for index in late]
+    calendars = {line.id: Calendar(line) for line in lines}
+    release = np.array([order.release for order in orders], np.float64)
+    products, product = np.unique(np.array([order.makes for order in orders], object), return_inverse=True)
+    places = {name: place for place, name in enumerate(products)}
+    earliest, without_downtime, own_work = np.full((3, len(late)), np.inf)
+    best_line = np.zeros(len(late), np.int64)
+    for index, line in enumerate(lines):
+        changeover = _first_changeovers(request, line, places)[product]
+        length, ready = changeover + run_times(request).duration[index, late], np.maximum(release - changeover, 0)
+        end = _earliest_starts(calendars[line.id], ready, length) + length
+        best_line[end < earliest] = index
+        np.minimum(earliest, end, out=earliest)
+        np.minimum(without_downtime, ready + length, out=without_downtime)
+        np.minimum(own_work, length, out=own_work)
+    blocks = {block.order.id: block for blocks in blocks_by_line(request, schedule) for block in blocks}
+    alone = zip(earliest.tolist(), without_downtime.tolist(), own_work.tolist(), best_line.tolist(), strict=True)
+    for order, (soonest, always_open, work, place) in zip(orders, alone, strict=True):
+        block = blocks[order.id]
+        yield Trace(soonest, always_open, work, lines[place].id, [_wait(request, block, calendars[block.line.id])])
+
+
+def _first_changeovers(request: LineRequest, line: Line, places: dict[str, int]) -> Array:
+    """From the line's initial product to each of these."""
+    plant, before = request.plant, line.initial_product
+    if before is None:
+        return np.zeros(len(places))
+    times = np.full(len(places), plant.default_changeover, np.float64)
+    row = plant.changeovers.get(before, {}) | line.changeovers.get(before, {}) | {before: 0.0}
+    for after in row.keys() & places.keys():
+        times[places[after]] = row[after]
+    return times
+
+
+def _earliest_starts(calendar: Calendar, ready: Array, length: Array) -> Array:
+    """`Calendar.earliest_start` for many blocks at once."""
+    start = np.maximum(ready, calendar.opens)
+    if not calendar.windows:
+        return start
+    closes, reopens = np.array([*calendar.windows, (np.inf, np.inf)]).T
+    too_long = length > calendar.longest_stretch + SLACK
+    start[too_long] = np.maximum(start[too_long], reopens[-2])
+    live = np.flatnonzero(~too_long & (length > 0))
+    window = np.searchsorted(reopens, start[live], side="right")
+    while (blocked := start[live] + length[live] > closes[window] + SLACK).any():
+        live, window = live[blocked], window[blocked]
+        start[live] = reopens[window]
+        window += 1
+    return start
+
+
+def _wait(request: LineRequest, block: Block, calendar: Calendar) -> Wait:
+    """The wait runs up to the start of the run, so a changeover that the order before made longer is part of it."""
+    order, line, run = block.order, block.line, block.run
+    changeover = request.plant.changeover(line, line.initial_product, order.makes)
+    begins = calendar.earliest_start(order.release - changeover, changeover + run.end - run.start)
+    return Wait(line.id, min(begins, block.begins), block.begins)

@@ -1,0 +1,18 @@
+"""The Gantt bars of `parallel_lines`: one for each run, and one for each changeover."""
+
+from collections.abc import Iterator
+
+from solvers.core.gantt import Span
+from solvers.parallel_lines.check import blocks_by_line
+from solvers.parallel_lines.schema import LineRequest, LineSchedule
+
+
+def spans(request: LineRequest, schedule: LineSchedule) -> Iterator[Span]:
+    for blocks in blocks_by_line(request, schedule):
+        for block in blocks:
+            line, order, run = block.line.id, block.order, block.run
+            if block.changeover > 0:
+                label = f"{block.product_before} → {order.makes}"
+                yield Span(line, "setup", block.begins, run.start, label, [order.id])
+            label = order.id if order.makes == order.id else f"{order.id} {order.makes}"
+            yield Span(line, "work", run.start, run.end, label, [order.id])

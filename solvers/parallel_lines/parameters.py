@@ -1,0 +1,44 @@
+"""The settings of the paper's methods, and the size that `milp` takes."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from solvers.core.faults import Fault
+from solvers.core.fields import Amount, Count, Numeric, Positive, Share, Strict
+from solvers.parallel_lines.schema import LineRequest
+
+MAX_MILP_CHOICES = 15_000
+
+
+class LineGeneticParameters(Strict):
+    population: Annotated[int, Numeric(least=2, most=1000, whole=True)] = 60
+    crossover_rate: Share = 0.2
+    """The chance that a child mixes both parents, rather than copying the first."""
+    mutation_rate: Share = 0.8
+    """The chance that two of a child's orders on one machine swap places."""
+    stagnation: Count = 50
+    """Start afresh after this many generations with no better member. A generation is `population` children."""
+
+
+class LineAnnealingParameters(Strict):
+    initial_temperature: Positive = 100
+    cooling_step: Positive = 1
+    """How far the temperature drops at each equilibrium."""
+    window: Annotated[int, Numeric(least=1, most=1000, whole=True)] = 3
+    """How many of the last changes in the objective are summed to detect an equilibrium."""
+    epsilon: Amount = 1e-6
+    """The largest such sum that counts as almost nothing."""
+
+
+def too_large_for_milp(request: LineRequest) -> Iterator[Fault]:
+    """PuLP cannot be stopped while it writes a model, so the model must stay small enough to write at once."""
+    choices = 0
+    for line in request.plant.machines:
+        orders = sum(order.may_use(line.id) for order in request.orders)
+        choices += orders * (orders + len(line.downtime))
+    if choices > MAX_MILP_CHOICES:
+        yield Fault(
+            ("options", "method"),
+            f"milp takes at most {MAX_MILP_CHOICES:,} choices (on each machine, its orders times its orders and "
+            f"downtime windows), and there are {choices:,}; use auto",
+        )
