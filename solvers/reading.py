@@ -1,5 +1,6 @@
 """Read a request of any model."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from solvers.core.fields import Strict
 from solvers.core.json_text import read_json
 from solvers.core.limits import Limits
 from solvers.core.model import AnyModel
-from solvers.core.parsing import parse_request, parse_schedule
+from solvers.core.parsing import parse_accepted, parse_request, parse_schedule
 from solvers.core.request import Request
 from solvers.core.wording import listed, shown, suggestion
 
@@ -33,6 +34,13 @@ def read_request_data(data: Any, limits: Limits, found: Sequence[Fault] = ()) ->
         hint = suggestion(name if isinstance(name, str) else "", MODELS)
         raise InvalidRequest([*found, Fault(("model",), f"there is no model {shown(name)}{hint}")])
     return MODELS[name], parse_request(MODELS[name], data, limits, found)
+
+
+def read_accepted(text: str) -> tuple[AnyModel, Request]:
+    """Read a stored request."""
+    data = json.loads(text)
+    model = MODELS[data["model"]]
+    return model, parse_accepted(model, data)
 
 
 def read_check(problem: Any, schedule: Any, limits: Limits) -> tuple[AnyModel, Request, Strict]:

@@ -1,8 +1,9 @@
 """What can be wrong with a request."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solvers.core.wording import printable
 
@@ -41,6 +42,9 @@ class InvalidRequest(ValueError):
         if self.truncated:
             lines.append(f"Only the first {MAX_FAULTS} faults are listed.")
         super().__init__("\n".join(lines))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(InvalidRequest, truncated=self.truncated), (self.faults,)
 
     def under(self, *parents: str | int) -> "InvalidRequest":
         """The same faults, in a document that holds the request at this place."""

@@ -73,6 +73,13 @@ class Solve:
         self._lock = threading.Lock()
         self._checked: tuple[int, Any, Verdict, Front | None] | None = None
 
+    @property
+    def fraction(self) -> float:
+        """How far the job has come, earlier attempts included."""
+        budget = self.run.budget
+        by_clock = (self.run.earlier + budget.elapsed) / self._request.options.time_limit
+        return min(1.0, max(by_clock, budget.fraction if budget.iterations else 0.0))
+
     def finish(self) -> Solution:
         """Search until the budget ends. Raises `Infeasible` or `Unsolved` when there is no schedule."""
         model, request, run = self._model, self._request, self.run

@@ -1,0 +1,151 @@
+"""Jobs as their owners see them: add, find, list, stop and delete."""
+
+import uuid
+from collections.abc import Collection
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import Engine, bindparam, case, delete, func, insert, select, update
+from sqlalchemy.exc import IntegrityError
+
+from app.store.database import Now
+from app.store.tables import FORMAT, jobs, problems
+
+Status = Literal["queued", "running", "succeeded", "infeasible", "unsolved", "cancelled", "failed"]
+Phase = Literal["preparing", "compiling", "solving"]
+
+OPEN = ("queued", "running")
+
+_QUEUE_LOCK = 0x74616B75
+
+
+class JobRow(NamedTuple):
+    number: int
+    id: str
+    owner: str
+    name: str | None
+    model: str
+    status: Status
+    phase: Phase | None
+    error: str | None
+    created_at: float
+    started_at: float | None
+    finished_at: float | None
+    attempts: int
+    fraction: float
+    objective: float | None
+    bound: float | None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in OPEN
+
+
+class Submission(NamedTuple):
+    """A request that has passed validation."""
+
+    model: str
+    name: str | None
+    text: str
+    body_hash: str | None
+
+
+class KeyReused(Exception):
+    """The idempotency key belongs to a job with another body."""
+
+
+class QueueFull(Exception):
+    pass
+
+
+_COLUMNS = [jobs.c[name] for name in JobRow._fields]
+_BY_IDS = select(*_COLUMNS).where(jobs.c.id.in_(bindparam("ids", expanding=True)))
+
+
+def ending(status: Status, error: str | None = None) -> dict[str, Any]:
+    """The values that end a job."""
+    return {"status": status, "error": error, "finished_at": Now(), "phase": None, "lease_until": None, "fraction": 1}
+
+
+def ending_as_saved(otherwise: Status, error: str | None = None) -> dict[str, Any]:
+    """End a job with its saved schedule. `objective` is set together with that schedule, and only then."""
+    return ending(otherwise, error) | {"status": case((jobs.c.objective.is_(None), otherwise), else_="succeeded")}
+
+
+class Jobs:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def add(self, owner: str, submission: Submission, key: str | None, max_queued: int) -> tuple[JobRow, bool]:
+        """Commit a job, or find the one that has this idempotency key. Says whether the job is new."""
+        values = {
+            "id": str(uuid.uuid4()),
+            "owner": owner,
+            "idempotency_key": key,
+            "body_hash": submission.body_hash,
+            "name": submission.name,
+            "model": submission.model,
+            "status": "queued",
+            "created_at": Now(),
+        }
+        while True:
+            if key is not None and (first := self._by_key(owner, key, submission)):
+                return first, False
+            try:
+                return self._insert(values, submission.text, max_queued), True
+            except IntegrityError:
+                if key is None:
+                    raise
+                # Another request with this key was quicker. Go round to find its job.
+
+    def _insert(self, values: dict[str, Any], text: str, max_queued: int) -> JobRow:
+        with self._engine.begin() as connection:
+            job = JobRow(*connection.execute(insert(jobs).values(values).returning(*_COLUMNS)).one())
+            connection.execute(insert(problems), {"job_id": job.id, "format": FORMAT, "body": text})
+            if self._engine.dialect.name == "postgresql":
+                connection.execute(select(func.pg_advisory_xact_lock(_QUEUE_LOCK)))
+            if connection.execute(select(func.count()).where(jobs.c.status == "queued")).scalar_one() > max_queued:
+                raise QueueFull
+        return job
+
+    def _by_key(self, owner: str, key: str, submission: Submission) -> JobRow | None:
+        query = select(*_COLUMNS, jobs.c.body_hash).where(jobs.c.owner == owner, jobs.c.idempotency_key == key)
+        with self._engine.connect() as connection:
+            row = connection.execute(query).first()
+        if row and row.body_hash != submission.body_hash:
+            raise KeyReused(row.id)
+        return JobRow(*row[:-1]) if row else None
+
+    def find(self, ids: Collection[str]) -> dict[str, JobRow]:
+        with self._engine.connect() as connection:
+            return {row.id: JobRow(*row) for row in connection.execute(_BY_IDS, {"ids": list(ids)})}
+
+    def newest(
+        self, owner: str, limit: int, status: str | None = None, model: str | None = None, before: int | None = None
+    ) -> list[JobRow]:
+        query = select(*_COLUMNS).where(jobs.c.owner == owner).order_by(jobs.c.number.desc()).limit(limit)
+        if status:
+            query = query.where(jobs.c.status == status)
+        if model:
+            query = query.where(jobs.c.model == model)
+        if before is not None:
+            query = query.where(jobs.c.number < before)
+        with self._engine.connect() as connection:
+            return [JobRow(*row) for row in connection.execute(query)]
+
+    def ask_to_stop(self, job_id: str) -> None:
+        """A job that is being solved is left to its worker to end. Any other open job ends here."""
+        job = update(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(OPEN))
+        with self._engine.begin() as connection:
+            connection.execute(job.values(stop_requested=True))
+            not_solving = job.where(jobs.c.phase.is_distinct_from("solving"))
+            connection.execute(not_solving.values(ending_as_saved("cancelled")))
+
+    def end_now(self, job_id: str) -> None:
+        """End a job whose worker does not answer. Whatever that worker writes later is refused."""
+        job = update(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(OPEN))
+        with self._engine.begin() as connection:
+            connection.execute(job.values(ending_as_saved("cancelled")))
+
+    def delete(self, job_id: str) -> None:
+        with self._engine.begin() as connection:
+            connection.execute(delete(jobs).where(jobs.c.id == job_id))

@@ -1,0 +1,86 @@
+"""The tables. A change here needs a migration.
+
+Instants are seconds since 1970 by the database's clock, so that leases do not depend on the workers' clocks.
+Documents are JSON text, since JSONB would reorder the keys of a user's `meta`.
+"""
+
+from typing import Any
+
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, MetaData, String, Table, Text
+
+FORMAT = 1
+"""The version of the stored documents."""
+
+metadata = MetaData()
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("number", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("id", String(36), nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("idempotency_key", Text),
+    Column("body_hash", String(64)),
+    Column("name", Text),
+    Column("model", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("phase", Text),
+    Column("error", Text),
+    Column("created_at", Double, nullable=False),
+    Column("started_at", Double),
+    Column("finished_at", Double),
+    Column("attempts", Integer, nullable=False, default=0),
+    Column("deaths", Integer, nullable=False, default=0),
+    Column("lease_until", Double),
+    Column("stop_requested", Boolean, nullable=False, default=False),
+    Column("seconds_used", Double, nullable=False, default=0),
+    Column("fraction", Double, nullable=False, default=0),
+    Column("objective", Double),
+    Column("bound", Double),
+    Index("jobs_by_id", "id", unique=True),
+    Index("jobs_by_key", "owner", "idempotency_key", unique=True),
+    Index("jobs_by_owner", "owner", "number"),
+    Index("jobs_by_owner_and_model", "owner", "model", "number"),
+    Index("jobs_by_owner_and_status", "owner", "status", "number"),
+    Index("jobs_by_status", "status", "number"),
+    Index("jobs_by_end", "finished_at"),
+    sqlite_autoincrement=True,
+)
+
+
+def _job_id() -> Column[Any]:
+    return Column("job_id", String(36), ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+
+
+problems = Table(
+    "problems",
+    metadata,
+    _job_id(),
+    Column("format", Integer, nullable=False),
+    Column("body", Text, nullable=False),
+)
+
+results = Table(
+    "results",
+    metadata,
+    _job_id(),
+    Column("format", Integer, nullable=False),
+    Column("body", Text, nullable=False),
+)
+
+pareto_points = Table(
+    "pareto_points",
+    metadata,
+    _job_id(),
+    Column("position", Integer, primary_key=True, autoincrement=False),
+    Column("format", Integer, nullable=False),
+    Column("proved", Boolean, nullable=False),
+    Column("body", Text, nullable=False),
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("alive_until", Double, nullable=False),
+)
