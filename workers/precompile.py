@@ -1,0 +1,15 @@
+"""Compile every kernel into the cache, a model to a core: `python -m workers.precompile`."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+from solvers.catalogue import MODELS
+from solvers.core.solving import warm_up
+
+
+def compile_model(name: str) -> None:
+    warm_up(MODELS[name])
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(compile_model, MODELS))
