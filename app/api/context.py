@@ -1,0 +1,69 @@
+"""What the routes work with."""
+
+import re
+from dataclasses import dataclass
+
+from fastapi import HTTPException, Request
+from sqlalchemy import Engine
+
+from app.api.errors import bad_parameter
+from app.api.offload import Offload
+from app.api.watch import Watch
+from app.queue import Queue
+from app.settings import Settings
+from app.store.documents import Documents
+from app.store.jobs import JobRow, Jobs
+from app.store.upkeep import Upkeep
+from solvers.catalogue import MODELS
+from solvers.core.model import AnyModel
+from solvers.core.wording import shown, suggestion
+
+_JOB_ID = re.compile(r"[0-9a-f-]{36}")
+
+
+@dataclass
+class Context:
+    settings: Settings
+    queue: Queue
+    jobs: Jobs
+    documents: Documents
+    upkeep: Upkeep
+    watch: Watch
+    offload: Offload
+
+    @classmethod
+    def of(cls, settings: Settings, engine: Engine, queue: Queue) -> "Context":
+        jobs = Jobs(engine)
+        return cls(settings, queue, jobs, Documents(engine), Upkeep(engine), Watch(jobs), Offload(settings))
+
+
+def context(request: Request) -> Context:
+    return request.app.state.context
+
+
+async def own_job(request: Request, job_id: str) -> JobRow:
+    """Another caller's job is as absent as one that never was."""
+    job = await context(request).watch.read(job_id) if _JOB_ID.fullmatch(job_id) else None
+    if job is None or job.owner != request.scope["owner"]:
+        raise no_such_job(job_id)
+    return job
+
+
+def no_such_job(job_id: str) -> HTTPException:
+    return HTTPException(404, f"There is no job {shown(job_id)}.")
+
+
+def known_model(name: str) -> AnyModel:
+    if name not in MODELS:
+        raise HTTPException(404, f"There is no model {shown(name)}{suggestion(name, MODELS)}")
+    return MODELS[name]
+
+
+async def refuse_unknown_parameters(request: Request) -> None:
+    if request.scope["query_string"]:
+        known = [field.alias for field in request.scope["route"].dependant.query_params]
+        for name, value in request.query_params.items():
+            if name not in known:
+                raise bad_parameter(name, f"this route has no such parameter{suggestion(name, known)}", value)
+            if len(request.query_params.getlist(name)) > 1:
+                raise bad_parameter(name, "the parameter is given more than once", value)

@@ -1,0 +1,92 @@
+"""The OpenAPI document.
+
+The routes read their own JSON, to list every fault and to notice what a stock parser forgives. So the request
+schemas and their examples are added here.
+"""
+
+import json
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+
+from app.api.access import OPEN_PATHS
+from app.api.errors import Problem
+from app.json_schemas import request_schema
+from solvers.catalogue import MODELS
+
+_SCHEMAS = "#/components/schemas/"
+_REFERENCES = _SCHEMAS + "{model}"
+
+_CHECK_EXAMPLE = {
+    "problem": {
+        "model": "batch_ovens",
+        "plant": {"machines": [{"id": "OV-1", "capacity": 25}]},
+        "orders": [{"id": "A-17", "size": 12, "duration": 40}, {"id": "A-18", "size": 9, "duration": 30}],
+    },
+    "schedule": {"batches": [{"machine": "OV-1", "start": 0, "end": 40, "orders": ["A-17", "A-18"]}]},
+}
+
+
+def json_content(schema: str) -> dict[str, Any]:
+    return {"application/json": {"schema": {"$ref": _SCHEMAS + schema}}}
+
+
+def json_body(schema: str) -> dict[str, Any]:
+    return {"requestBody": {"required": True, "content": json_content(schema)}}
+
+
+def document(app: FastAPI) -> dict[str, Any]:
+    spec = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
+    components = spec["components"]
+    problem = Problem.model_json_schema(ref_template=_REFERENCES, mode="serialization")
+    components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
+    components["schemas"] |= _request_schemas(taken=set(components["schemas"]))
+    components["schemas"] = dict(sorted(components["schemas"].items()))
+    components["securitySchemes"] = {
+        "bearer": {"type": "http", "scheme": "bearer"},
+        "apiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
+    }
+    for path, operations in spec["paths"].items():
+        for operation in operations.values():
+            if path in OPEN_PATHS:
+                del operation["responses"]["401"]
+            else:
+                operation["security"] = [{"bearer": []}, {"apiKey": []}]
+    examples = {name: {"summary": model.title, "value": model.example()} for name, model in MODELS.items()}
+    _posted(spec, "/v1/jobs")["examples"] = examples
+    _posted(spec, "/v1/check")["examples"] = {"batch_ovens": {"summary": "Two orders", "value": _CHECK_EXAMPLE}}
+    return spec
+
+
+def _posted(spec: dict[str, Any], path: str) -> dict[str, Any]:
+    return spec["paths"][path]["post"]["requestBody"]["content"]["application/json"]
+
+
+def _request_schemas(taken: set[str]) -> dict[str, Any]:
+    schemas: dict[str, Any] = {}
+    for name, model in MODELS.items():
+        schema = dict(request_schema(name, _REFERENCES))
+        for title, definition in (schema.pop("$defs") | {model.request.__name__: schema}).items():
+            if schemas.setdefault(title, definition) != definition:
+                raise TypeError(f"two models have a class named {title}")
+    requests = {name: _SCHEMAS + model.request.__name__ for name, model in MODELS.items()}
+    schemas["SolveRequest"] = {
+        "oneOf": [{"$ref": reference} for reference in requests.values()],
+        "discriminator": {"propertyName": "model", "mapping": requests},
+    }
+    schedules = [{"$ref": _SCHEMAS + model.schedule.__name__} for model in MODELS.values()]
+    schemas["CheckRequest"] = {
+        "type": "object",
+        "properties": {"problem": {"$ref": _SCHEMAS + "SolveRequest"}, "schedule": {"anyOf": schedules}},
+        "required": ["problem", "schedule"],
+        "additionalProperties": False,
+    }
+    # A posted schedule may hold date-times and integer ids, and a fetched one never does, so each has a name.
+    shared = sorted(taken & set(schemas))
+    for title in shared:
+        schemas[f"{title}Input"] = schemas.pop(title) | {"title": f"{title}Input"}
+    text = json.dumps(schemas)
+    for title in shared:
+        text = text.replace(f'"{_SCHEMAS}{title}"', f'"{_SCHEMAS}{title}Input"')
+    return json.loads(text)

@@ -1,0 +1,100 @@
+"""The shapes of the API's own replies."""
+
+import operator
+from datetime import UTC, datetime
+from functools import lru_cache, reduce
+from typing import Any
+
+from fastapi import Response
+
+from app.store.jobs import JobRow, Phase, Status
+from solvers.catalogue import MODELS
+from solvers.core.fields import omitted_if_none
+from solvers.core.front import Point
+from solvers.core.result import Result
+from solvers.core.verdict import Reply
+
+AnySchedule: Any = reduce(operator.or_, (model.schedule for model in MODELS.values()))
+
+
+class Progress(Reply):
+    phase: Phase | None
+    """While running. `compiling` happens once, on the first job that needs a kernel, and costs no solving time."""
+    fraction: float
+    objective: float | None
+    """Of the schedule that `result` would return now."""
+    bound: float | None
+
+
+class Links(Reply):
+    self: str
+    problem: str
+    result: str
+    gantt: str
+    export: str
+    events: str
+    stop: str
+    pareto: str | None = omitted_if_none()
+
+
+class Job(Reply):
+    id: str
+    name: str | None
+    model: str
+    status: Status
+    created_at: datetime
+    started_at: datetime | None
+    """When solving began, after any compilation."""
+    finished_at: datetime | None
+    attempts: int
+    progress: Progress
+    error: str | None
+    links: Links
+
+
+class JobPage(Reply):
+    jobs: list[Job]
+    next_cursor: str | None
+    """Pass it as `cursor` for the next page. Null on the last."""
+
+
+class JobResult(Result):
+    schedule: AnySchedule
+
+
+class ParetoPoint(Point):
+    schedule: AnySchedule
+
+
+class ParetoSet(Reply):
+    proved: bool
+    """Whether every point is proved Pareto-optimal."""
+    points: list[ParetoPoint]
+
+
+@lru_cache(maxsize=1024)
+def job_json(row: JobRow) -> str:
+    """A `Job`. Many callers poll the same unchanged row."""
+    home = f"/v1/jobs/{row.id}"
+    parts = ["problem", "result", "gantt", "export", "events", "stop", *(["pareto"] if MODELS[row.model].front else [])]
+    return Job(
+        id=row.id,
+        name=row.name,
+        model=row.model,
+        status=row.status,
+        created_at=datetime.fromtimestamp(row.created_at, UTC),
+        started_at=_utc(row.started_at),
+        finished_at=_utc(row.finished_at),
+        attempts=row.attempts,
+        progress=Progress(phase=row.phase, fraction=row.fraction, objective=row.objective, bound=row.bound),
+        error=row.error,
+        links=Links(self=home, **{part: f"{home}/{part}" for part in parts}),
+    ).model_dump_json()
+
+
+def json_reply(text: str, status: int = 200, **headers: str) -> Response:
+    return Response(text, status, {"Cache-Control": "no-store", **headers}, "application/json")
+
+
+def _utc(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)

@@ -1,0 +1,141 @@
+"""Post, follow, stop and delete jobs."""
+
+import json
+import logging
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+from fastapi.sse import KEEPALIVE_COMMENT, format_sse_event
+
+from app import views
+from app.api.context import context, no_such_job, own_job
+from app.api.errors import documented
+from app.api.openapi import json_body
+from app.api.replies import Job, JobPage, job_json, json_reply
+from app.api.watch import Watch
+from app.store.database import UNAVAILABLE
+from app.store.jobs import JobRow, KeyReused, QueueFull, Status
+from solvers.catalogue import MODELS
+
+STOP_PATIENCE_SECONDS = 1.6
+KEEPALIVE_SECONDS = 15
+
+ModelName: Any = Literal[tuple(MODELS)]
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(503))
+log = logging.getLogger(__name__)
+
+
+@router.post(
+    "",
+    status_code=202,
+    response_model=Job,
+    responses=documented(409, 413, 415, 429),
+    openapi_extra=json_body("SolveRequest"),
+)
+async def create_job(
+    request: Request,
+    key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            min_length=1,
+            max_length=255,
+            description="Makes a retry safe: the same key and body return the first job.",
+        ),
+    ] = None,
+) -> Response:
+    """Validate, store and enqueue a request. Once this answers 202, the job will not be lost."""
+    service, body = context(request), await request.body()
+    settings = service.settings
+    submission = await service.offload(len(body), views.submission, body, settings, key is not None)
+    try:
+        job, is_new = await run_in_threadpool(
+            service.jobs.add, request.scope["owner"], submission, key, settings.max_queued_jobs
+        )
+    except KeyReused as first:
+        raise HTTPException(409, f"This Idempotency-Key made job {first}, from another body.") from None
+    except QueueFull:
+        detail = f"{settings.max_queued_jobs:,} jobs are queued, which is the limit (TAKTLINE_MAX_QUEUED_JOBS)."
+        raise HTTPException(429, detail, {"Retry-After": "30"}) from None
+    if is_new:
+        service.queue.nudge(job.id)
+        log.info("Job accepted", extra={"job_id": job.id, "model": job.model})
+    return json_reply(job_json(job), 202, Location=f"/v1/jobs/{job.id}")
+
+
+@router.get("", response_model=JobPage)
+def list_jobs(
+    request: Request,
+    status: Status | None = None,
+    model: ModelName | None = None,
+    limit: Annotated[int, Query(ge=1, le=500)] = 50,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,18}$", description="A page's `next_cursor`.")] = None,
+) -> Response:
+    """Your jobs, newest first."""
+    before = None if cursor is None else int(cursor)
+    rows = context(request).jobs.newest(request.scope["owner"], limit + 1, status, model, before)
+    next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None
+    return json_reply(f'{{"jobs":[{",".join(map(job_json, rows[:limit]))}],"next_cursor":{json.dumps(next_cursor)}}}')
+
+
+@router.get("/{id}", response_model=Job, responses=documented(404))
+async def get_job(
+    request: Request,
+    id: str,
+    wait: Annotated[float, Query(ge=0, le=300, description="Seconds to hold the reply until the job ends.")] = 0,
+) -> Response:
+    """The job's status and progress. It is cheap to poll."""
+    job = await own_job(request, id)
+    return _reply(await context(request).watch.ended(job, wait), id)
+
+
+@router.get(
+    "/{id}/events",
+    response_class=StreamingResponse,
+    responses={200: {"content": {"text/event-stream": {"schema": {"type": "string"}}}}, **documented(404)},
+)
+async def follow_job(request: Request, id: str) -> Response:
+    """Server-sent events, each with the job as its data: at once, at every change, and last when it has ended."""
+    events = _events(context(request).watch, await own_job(request, id))
+    headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+    return StreamingResponse(events, headers=headers, media_type="text/event-stream")
+
+
+async def _events(watch: Watch, job: JobRow) -> AsyncIterator[bytes]:
+    sent = None
+    with suppress(*UNAVAILABLE):  # the stream ends, and the client connects again
+        async for latest in watch.changes(job, KEEPALIVE_SECONDS):
+            yield KEEPALIVE_COMMENT if latest == sent else format_sse_event(data_str=job_json(latest))
+            sent = latest
+
+
+@router.post("/{id}/stop", response_model=Job, responses=documented(404))
+async def stop_job(request: Request, id: str) -> Response:
+    """End the job within two seconds, keep its best schedule, and return it as ended."""
+    service = context(request)
+    await own_job(request, id)
+    await run_in_threadpool(service.jobs.ask_to_stop, id)
+    job = await service.watch.ended(await own_job(request, id), STOP_PATIENCE_SECONDS)
+    if job and not job.ended:
+        await run_in_threadpool(service.jobs.end_now, id)
+        job = await service.watch.read(id)
+    return _reply(job, id)
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404))
+async def delete_job(request: Request, id: str) -> None:
+    """Stop the job, and remove it with all that it stored."""
+    await own_job(request, id)
+    await run_in_threadpool(context(request).jobs.delete, id)
+    log.info("Job deleted", extra={"job_id": id})
+
+
+def _reply(job: JobRow | None, job_id: str) -> Response:
+    if job is None:
+        raise no_such_job(job_id)
+    return json_reply(job_json(job))

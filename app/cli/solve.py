@@ -1,0 +1,82 @@
+"""`taktline solve`."""
+
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, BadParameter, Option
+
+from app.cli.inputs import read_document
+from app.cli.terminal import console, print_json, print_summary, progress_bar, solving_caption
+from app.files.exporting import FORMATS, export
+from app.settings import load_settings
+from solvers.core.model import AnyModel
+from solvers.core.request import Request
+from solvers.core.result import Result
+from solvers.core.solving import Solve, warm_up
+from solvers.core.wording import listed
+from solvers.reading import read_request_data
+
+EXTENSIONS = ["json", *FORMATS]
+
+
+def solve(
+    file: Annotated[Path, Argument(help="A JSON request, or - for standard input.")],
+    out: Annotated[
+        list[Path] | None,
+        Option(help=f"A file to write, as its extension says: {', '.join(EXTENSIONS)}. May be repeated."),
+    ] = None,
+    method: Annotated[str | None, Option(help="In place of the request's options.method.")] = None,
+    time_limit: Annotated[float | None, Option(help="In place of options.time_limit, in seconds.")] = None,
+    seed: Annotated[int | None, Option(help="In place of options.seed.")] = None,
+) -> None:
+    """Solve a request here, with no server. Without --out, print the result. Ctrl-C keeps the best so far."""
+    for path in out or ():
+        _require_writable(path)
+    settings = load_settings()
+    _, data, faults = read_document(file)
+    data = _with_options(data, method=method, time_limit=time_limit, seed=seed)
+    model, request = read_request_data(data, settings, faults)
+    result = _solve_with_progress(model, request, settings.threads)
+    print_summary(result)
+    for path in out or ():
+        kind = path.suffix[1:].lower()
+        path.write_bytes(result.model_dump_json().encode() if kind == "json" else export(kind, model, request, result))
+        console.print(f"Wrote {path}")
+    if not out:
+        print_json(result.model_dump_json())
+
+
+def _require_writable(path: Path) -> None:
+    """Before the solve, so that a slip of the finger does not cost its result."""
+    if path.suffix[1:].lower() not in EXTENSIONS:
+        raise BadParameter(f"{path} has none of the extensions {listed(EXTENSIONS)}", param_hint="--out")
+    existed = path.exists()
+    path.open("ab").close()
+    if not existed:
+        path.unlink()
+
+
+def _with_options(data: Any, **flags: Any) -> Any:
+    given = {name: value for name, value in flags.items() if value is not None}
+    if given and isinstance(data, dict) and isinstance(options := data.get("options", {}), dict):
+        return data | {"options": options | given}
+    return data
+
+
+def _solve_with_progress(model: AnyModel, request: Request, threads: int) -> Result:
+    stop = threading.Event()
+    with progress_bar() as show, ThreadPoolExecutor(1) as pool:
+        show("Loading kernels (the first run compiles them)", None)
+        warm_up(model, request)
+        previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
+        try:
+            attempt = Solve(model, request, threads=threads, stop=stop)
+            run, solving = attempt.run, pool.submit(attempt.finish)
+            while not wait([solving], 0.1).done:
+                show(solving_caption(run.best.value if run.best else None, run.bound), attempt.fraction)
+        finally:
+            signal.signal(signal.SIGINT, previous)
+    return solving.result().result

@@ -1,0 +1,1 @@
+"""Real servers and services for tests and benchmarks, each on its own loopback port."""
