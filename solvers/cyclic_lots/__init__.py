@@ -1,0 +1,1 @@
+"""A flexible job shop that repeats one common cycle: a product wheel."""

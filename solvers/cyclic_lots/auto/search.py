@@ -1,0 +1,120 @@
+"""One thread's search: which wheel, cycle time, heat and length each round of annealing gets."""
+
+import math
+import random
+
+import numpy as np
+
+from solvers.core.budget import Budget
+from solvers.core.rng import seeded
+from solvers.core.run import Run
+from solvers.cyclic_lots.arrays import lengths
+from solvers.cyclic_lots.auto.rounds import Annealer
+from solvers.cyclic_lots.capacity import fits
+from solvers.cyclic_lots.first_wheel import machines_for
+from solvers.cyclic_lots.problem import Problem
+from solvers.cyclic_lots.schema import CyclicSchedule
+from solvers.cyclic_lots.wheel import Wheel, lay_out, waits
+
+GROWTH = 4
+LONGEST_ROUND = 4
+"""In iterations, times the square of the number of steps. Past that, more rounds do better than longer ones."""
+
+SLICE = 300
+"""Iterations between looks at the clock: about 15 ms."""
+
+EASE = 1.005
+"""A machine with no idle time at all hardly lets its steps move."""
+HOT = 0.2
+WARM = (0.15, 0.6)
+
+
+class Search:
+    def __init__(self, problem: Problem, run: Run[CyclicSchedule], budget: Budget, wheel: Wheel, lane: int) -> None:
+        self._problem, self._run, self._budget = problem, run, budget
+        self._best, self._cost = wheel, problem.cost(wheel)
+        self._rng, self._random = seeded(run.seed, lane), random.Random(f"{run.seed}/{lane}")
+        self._steps = len(wheel.phase)
+        self._hot = max(1.0, HOT * math.sqrt(self._steps / len(problem.stages)))
+        self._margin = 0.0
+
+    def go_on(self, until: float = 1.0, most: float = math.inf) -> None:
+        """Search until this share of the budget is used, or for this many iterations."""
+        budget, longest = self._budget, LONGEST_ROUND * self._steps**2
+        began, spent, length = budget.fraction, budget.spent, max(4.0, self._steps / 4)
+        while not budget.exhausted and budget.fraction < until and budget.spent - spent < most:
+            self._adopt_best()
+            used = budget.fraction - began
+            left = (
+                (budget.spent - spent) * (until - budget.fraction) / used if used and budget.spent > spent else math.inf
+            )
+            if length >= longest:
+                self._any_round(min(left / 2, longest * 30 ** -self._random.random()), until)
+            elif left > (GROWTH + 1) * length:
+                self._round(self._at(self._likely_cycle()), self._hot, length, until)
+                length *= GROWTH
+            else:
+                self._round(self._at(self._likely_cycle()), self._hot, 0.7 * left, until)
+                length = longest
+
+    def _adopt_best(self) -> None:
+        best = self._run.best
+        if best and best.state is not None and best.value < self._cost:
+            self._best, self._cost = best.state, best.value
+
+    def _any_round(self, length: float, until: float) -> None:
+        """Either warm the best wheel a little, or melt it, perhaps at another cycle time and on other machines."""
+        draw = self._random.random
+        if draw() < 0.5 or length < 10 * self._steps:
+            cycle = self._best.cycle if draw() < 0.6 else self._any_cycle(nearness=draw() ** 3)
+            self._round(self._at(cycle), self._random.uniform(*WARM), length, until)
+        else:
+            cycle = self._likely_cycle() if draw() < 0.3 else self._any_cycle(nearness=draw())
+            self._round(
+                self._at(cycle, deal_anew=draw() < 0.3), self._hot * self._random.uniform(0.6, 1.4), length, until
+            )
+
+    def _likely_cycle(self) -> float:
+        problem = self._problem
+        return min(problem.shop.max_cycle, max(problem.likely_cycle, EASE * problem.least_cycle))
+
+    def _any_cycle(self, nearness: float) -> float:
+        """Part of the way from the best wheel's cycle time to any that might beat it."""
+        cycle = self._best.cycle
+        low, high = self._problem.cycles_within(self._cost)
+        aim = self._random.choice((low, min(high, 100 * cycle)))
+        return min(max(cycle * (aim / cycle) ** min(1.0, 1.1 * nearness), low), high)
+
+    def _at(self, cycle: float, deal_anew: bool = False) -> Wheel:
+        """The best wheel, laid out for another cycle time; as it is, if no machines are found for that."""
+        problem, best = self._problem, self._best
+        if not deal_anew and fits(best.machine, lengths(problem.shop, cycle)):
+            return best if cycle == best.cycle else lay_out(problem.shop, cycle, best.machine, best.phase)
+        wanted = np.array([self._random.random() for _ in best.phase]) if deal_anew else best.phase
+        known = best.machine if cycle >= best.cycle else problem.machine
+        machine = machines_for(problem.shop, problem.stages, cycle, wanted, self._rng, known)
+        return best if machine is None else lay_out(problem.shop, cycle, machine, best.phase)
+
+    def _round(self, wheel: Wheel, heat: float, length: float, until: float) -> None:
+        """Cool over `length` iterations, or faster if the budget would end first."""
+        problem, budget = self._problem, self._budget
+        annealer = Annealer(problem.shop, wheel, self._rng, heat, self._margin)
+        began, done, progress = budget.fraction, 0, 0.0
+        iterations = max(1, min(SLICE, int(length / 25)))
+        while progress < 1 and not budget.interrupted:
+            annealer.advance(iterations, progress)
+            budget.spent += iterations
+            done += iterations
+            progress = max(done / max(length, 1.0), (budget.fraction - began) / (0.9 * (until - began) + 1e-9))
+        found = problem.timed(annealer.wheel, lambda: budget.interrupted, annealer.missed_by)
+        self._adjust_margin(annealer, found)
+        cost = problem.offer(self._run, found)
+        if cost <= self._cost:
+            self._best, self._cost = found, cost
+
+    def _adjust_margin(self, annealer: Annealer, found: Wheel) -> None:
+        """On full machines even small misses cannot be caught up, and each costs a whole turn. A margin stops them."""
+        shop = self._problem.shop
+        lost = waits(shop, found) - waits(shop, annealer.wheel, annealer.missed_by) > 0.7
+        failed = shop.weight[lost].any() or found.cycle > 1.03 * annealer.wheel.cycle
+        self._margin = min(0.5, 2 * self._margin + 0.1) if failed else 0.6 * self._margin
