@@ -1,0 +1,41 @@
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import text
+
+from app.settings import CannotStart
+from app.store.schema import migrate, require_current
+from app.store.tables import metadata
+from tests.support.service import taktline
+
+
+def test_the_migrations_build_the_tables_that_the_code_uses(engine):
+    migrate(engine)
+    require_current(engine)
+    with engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def test_a_database_that_is_behind_is_refused_until_migrated(empty):
+    with pytest.raises(CannotStart, match=r"no Taktline tables yet\. Run `taktline migrate`"):
+        require_current(empty)
+    migrate(empty, "0001")
+    with pytest.raises(CannotStart, match="is at revision 0001"):
+        require_current(empty)
+    migrate(empty)
+    require_current(empty)
+
+
+@pytest.mark.parametrize("action", [migrate, require_current])
+def test_a_newer_database_is_refused(engine, action):
+    with engine.begin() as connection:
+        connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(CannotStart, match="revision 9999, which is newer"):
+        action(engine)
+
+
+@pytest.mark.parametrize("command", [["serve", "--port", "0"], ["worker"]])
+def test_the_commands_refuse_a_database_that_is_not_migrated(postgres, redis, command):
+    refused = taktline(*command, database_url=postgres.new_database(), broker_url=redis.new_database())
+    assert refused.returncode == 2
+    assert "Run `taktline migrate` first" in refused.stderr and "Traceback" not in refused.stderr
