@@ -5,12 +5,13 @@ import json
 from typing import NamedTuple
 
 from app.files.exporting import export
+from app.settings import Settings
 from app.store.jobs import Submission
 from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.front import Point
-from solvers.core.json_text import read_json
+from solvers.core.json_text import Document, read_json
 from solvers.core.judging import gantt_of, judge, result_of
-from solvers.core.limits import Limits
+from solvers.core.limits import too_many
 from solvers.core.model import AnyModel
 from solvers.core.parsing import parse_schedule
 from solvers.core.request import Request
@@ -42,16 +43,24 @@ class Stored(NamedTuple):
         return model, request, result
 
 
-def submission(body: bytes, limits: Limits, hashed: bool) -> Submission:
+def read_body(body: bytes, settings: Settings) -> Document:
+    """Parsed, a value takes many times its few bytes. So values are counted first, by their punctuation."""
+    values = sum(body.count(mark) for mark in (b",", b"{", b"["))
+    if values > settings.max_json_values:
+        raise InvalidRequest([too_many((), values, "JSON values", settings.max_json_values, "max_json_values")])
+    return read_json(body)
+
+
+def submission(body: bytes, settings: Settings, hashed: bool) -> Submission:
     """Validate a posted request. Its hash ignores spacing and the order of keys."""
-    text, data, faults = read_json(body)
-    model, request = read_request_data(data, limits, faults)
+    text, data, faults = read_body(body, settings)
+    model, request = read_request_data(data, settings, faults)
     body_hash = hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest() if hashed else None
     return Submission(model.name, request.name, text, body_hash)
 
 
-def verdict_json(body: bytes, limits: Limits) -> str:
-    _, data, faults = read_json(body)
+def verdict_json(body: bytes, settings: Settings) -> str:
+    _, data, faults = read_body(body, settings)
     if not isinstance(data, dict):
         raise InvalidRequest([Fault((), f"the body is {shown(data)}, but must be an object")])
     faults += (Fault((name,), f"{name} is missing") for name in _CHECK_FIELDS if name not in data)
@@ -62,7 +71,7 @@ def verdict_json(body: bytes, limits: Limits) -> str:
     )
     if faults:
         raise InvalidRequest(faults)
-    return judge(*read_check(data["problem"], data["schedule"], limits)).model_dump_json()
+    return judge(*read_check(data["problem"], data["schedule"], settings)).model_dump_json()
 
 
 def result_json(stored: Stored) -> str:

@@ -20,7 +20,7 @@ from solvers.core.wording import number, shown, suggestion
 def parse_request(model: AnyModel, data: dict[str, Any], limits: Limits, found: Iterable[Fault] = ()) -> Request:
     """Read a new request. `found` are faults of its JSON text, to be listed with the rest."""
     _refuse_too_many_orders(model, data, limits)
-    reading = Reading(_clock(data), limits.max_number)
+    reading = Reading(clock_of(data), limits.max_number)
     try:
         request: Request = validated(model.request, data, reading)
     except InvalidRequest as error:
@@ -35,7 +35,7 @@ def parse_request(model: AnyModel, data: dict[str, Any], limits: Limits, found: 
 
 def parse_accepted(model: AnyModel, data: dict[str, Any]) -> Request:
     """Read a request that was accepted once. It stays readable whatever the limits are now."""
-    reading = Reading(_clock(data), math.inf)
+    reading = Reading(clock_of(data), math.inf)
     request: Request = validated(model.request, data, reading)
     _read_parameters(model, request, reading)
     return request
@@ -52,7 +52,8 @@ def _refuse_too_many_orders(model: AnyModel, data: dict[str, Any], limits: Limit
         raise InvalidRequest([too_many(("orders",), len(orders), "orders", most, "max_orders")])
 
 
-def _clock(data: dict[str, Any]) -> Clock:
+def clock_of(data: dict[str, Any]) -> Clock:
+    """The clock of a request that is yet to be validated."""
     try:
         return validated(Time, data.get("time", {}), Reading()).clock
     except InvalidRequest:

@@ -12,6 +12,9 @@ from solvers.core.wording import printable, shown, suggestion
 
 M = TypeVar("M", bound=BaseModel)
 
+_SAMPLE_VALUES = 10_000
+_MOST_FIELDS = 30
+
 _SHAPES = {
     "model_type": "an object",
     "model_attributes_type": "an object",
@@ -30,6 +33,34 @@ _OWNERS = {
 
 
 def validated(schema: type[M], data: Any, reading: Reading) -> M:
+    # Pydantic gathers every error before it reports any, and millions would exhaust memory. So the beginning
+    # of a large document is tried first: if that has more faults than a reply lists, the rest is not needed.
+    allowance = [_SAMPLE_VALUES]
+    beginning = _beginning(data, allowance)
+    if allowance[0] <= 0:
+        try:
+            _validated(schema, beginning, reading)
+        except InvalidRequest as error:
+            if error.truncated:
+                raise
+    return _validated(schema, data, reading)
+
+
+def _beginning(data: Any, allowance: list[int], depth: int = 8) -> Any:
+    """A copy whose lists and large maps end, with one entry at least, once the allowance of values is spent."""
+    allowance[0] -= 1
+    if not depth or not isinstance(data, dict | list):
+        return data
+    least = 1 if isinstance(data, list) else _MOST_FIELDS
+    kept: dict[Any, Any] = {}
+    for key, value in enumerate(data) if isinstance(data, list) else data.items():
+        if allowance[0] <= 0 and len(kept) >= least:
+            break
+        kept[key] = _beginning(value, allowance, depth - 1)
+    return list(kept.values()) if isinstance(data, list) else kept
+
+
+def _validated(schema: type[M], data: Any, reading: Reading) -> M:
     try:
         return schema.model_validate(data, context=reading)
     except ValidationError as error:

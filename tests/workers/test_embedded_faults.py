@@ -23,7 +23,8 @@ def goes_on_and_ends_no_worse(client, job):
 
 
 @pytest.mark.parametrize(
-    ("number", "everything"), [(signal.SIGKILL, False), (signal.SIGKILL, True), (signal.SIGTERM, False), (signal.SIGINT, True)]
+    ("number", "everything"),
+    [(signal.SIGKILL, False), (signal.SIGKILL, True), (signal.SIGTERM, False), (signal.SIGINT, True)],
 )
 def test_every_job_is_there_after_a_restart_and_runs(service, number, everything):
     client = service.client

@@ -40,7 +40,12 @@ def test_an_old_attempt_can_write_nothing(engine):
     new = leases.claim_oldest()
     assert leases.save(new, saved(5))
     assert leases.renew(old) == "lost"
-    writes = [leases.save(old, saved(1)), leases.succeed(old, saved(1)), leases.end(old, "failed"), leases.hand_back(old)]
+    writes = [
+        leases.save(old, saved(1)),
+        leases.succeed(old, saved(1)),
+        leases.end(old, "failed"),
+        leases.hand_back(old),
+    ]
     assert not any(writes)
     assert (job(engine, job_id).status, job(engine, job_id).objective) == ("running", 5)
     assert Documents(engine).front(job_id).as_json() == '{"proved":false,"points":[5,0]}'
@@ -65,7 +70,11 @@ def test_a_stopped_job_is_never_queued_again(engine, how):
     leases.save(claim, saved(3))
     Jobs(engine).ask_to_stop(job_id)
     assert leases.renew(claim) == "stop"
-    {"death": leases.reap, "hand back": lambda: leases.hand_back(claim), "silence": lambda: Jobs(engine).end_now(job_id)}[how]()
+    {
+        "death": leases.reap,
+        "hand back": lambda: leases.hand_back(claim),
+        "silence": lambda: Jobs(engine).end_now(job_id),
+    }[how]()
     assert (job(engine, job_id).status, job(engine, job_id).objective) == ("succeeded", 3)
 
 
