@@ -1,9 +1,85 @@
-"""Lower bounds for `batch_ovens`."""
+"""Lower bounds that cost next to nothing. `auto` tightens them with prices."""
 
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from solvers.batch_ovens.alone import alone
+from solvers.batch_ovens.arrays import Plant, Records, grain_of, plant_of
+from solvers.batch_ovens.open_time import OpenTime
 from solvers.batch_ovens.schema import OvenRequest
+from solvers.core.jit import Bools, Floats
+
+POOLS = 4
+"""How many capacity levels, and how many lists of ovens, get a closer look: those under the most load."""
 
 
 def lower_bound(request: OvenRequest) -> float:
-    if request.objective != "makespan":
+    if not request.orders:
         return 0.0
-    return max((order.duration for order in request.orders), default=0.0)
+    plant = plant_of(request)
+    ends = alone(request.plant.machines, request.orders).start + plant.orders["duration"]
+    if plant.tardiness:
+        return float((plant.orders["weight"] * np.maximum(ends - plant.orders["due"], 0.0)).sum())
+    bounds = [ends.max(), *(_pool_bound(plant, pool) for pool in _pools(plant))]
+    return rounded_up(float(max(bounds)), grain_of(plant))
+
+
+def rounded_up(bound: float, grain: float) -> float:
+    """To the next multiple of the grain, but not for the sake of a rounding error."""
+    return math.ceil(bound / grain * (1 - 1e-9) - 1e-9) * grain if grain else bound
+
+
+def _pools(plant: Plant) -> Iterator[Bools]:
+    """Sets of ovens that some orders cannot do without: the levels of equation 8, and the orders' own lists."""
+    orders, capacity = plant.orders, plant.capacity
+    area, levels = orders["size"] * orders["duration"], np.unique(capacity)
+    by_level = np.bincount(np.searchsorted(levels, orders["size"]), area, len(levels))
+    load = np.cumsum(by_level[::-1])[::-1] / ((capacity >= levels[:, None]) @ capacity)
+    for level in sorted({0, len(levels) - 1, *np.argsort(-load)[:POOLS].tolist()}):
+        yield capacity >= levels[level]
+    load = np.bincount(orders["choice"], area, len(plant.allowed)) / np.where(plant.allowed, capacity, 0).sum(axis=1)
+    yield from plant.allowed[1 + np.argsort(-load[1:])[:POOLS]]
+
+
+def _pool_bound(plant: Plant, pool: Bools) -> float:
+    """When the pool can have finished the orders that fit no other oven: by their area, and by their batches."""
+    largest_outside = np.where(plant.allowed & ~pool, plant.capacity, -1.0).max(axis=1)
+    orders = plant.orders[plant.orders["size"] > largest_outside[plant.orders["choice"]]]
+    if not len(orders):
+        return 0.0
+    orders = orders[np.argsort(-orders["release"])]
+    later_area = np.cumsum(orders["size"] * orders["duration"])
+    by_area = OpenTime(plant.calendars, plant.capacity * pool).finish(orders["release"], later_area)
+    oven_time = np.array([_least_oven_time(orders, plant.capacity[pool].max())])
+    return max(by_area, OpenTime(plant.calendars, 1.0 * pool).finish(orders["release"][-1:], oven_time))
+
+
+def _least_oven_time(orders: Records, capacity: float) -> float:
+    """A family's orders that take at least d need some number of batches that last at least d. Sum that over d."""
+    orders = orders[np.lexsort((-orders["duration"], orders["family"]))]
+    first = np.flatnonzero(np.diff(orders["family"], prepend=-1))
+    family_first = np.repeat(first, np.diff(first, append=len(orders)))
+    next_shorter = np.append(orders["duration"][1:], 0.0)
+    next_shorter[first[1:] - 1] = 0.0
+    batches = np.ones(len(orders))
+    for shares in _shares(orders["size"] / capacity):
+        total = np.cumsum(shares)
+        batches = np.maximum(batches, np.ceil(total - (total - shares)[family_first] - 1e-7 - 1e-11 * total))
+    return float((batches * (orders["duration"] - next_shorter)).sum())
+
+
+def _shares(share: Floats) -> Iterator[Floats]:
+    """Other ways to count each order's share of an oven, under which no batch holds more than 1 either.
+
+    These are the dual feasible functions of Fekete and Schepers (2001).
+    """
+    yield share
+    for parts in range(1, 5):
+        yield np.maximum(np.ceil(share * (parts + 1) - 1e-9) - 1, 0) / parts
+    for low, high in pairwise(np.linspace(0, 0.5, 11)):
+        if len(between := share[(share > low) & (share <= min(high, 0.5 - 1e-9))]):
+            least = between.min()
+            yield np.where(share > 1 - least + 1e-9, 1.0, np.where(share < least, 0.0, share))

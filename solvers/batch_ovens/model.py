@@ -1,10 +1,12 @@
 """The catalogue entry of `batch_ovens`."""
 
 from solvers.batch_ovens.check import KPIS, check
+from solvers.batch_ovens.delays import traces
 from solvers.batch_ovens.example import example
 from solvers.batch_ovens.gantt import spans
+from solvers.batch_ovens.methods import METHODS
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
-from solvers.core.model import Method, Model
+from solvers.core.model import Model
 
 MODEL = Model(
     name="batch_ovens",
@@ -12,10 +14,11 @@ MODEL = Model(
     summary="Ovens, kilns and autoclaves of different capacities, each running several orders at once.",
     request=OvenRequest,
     schedule=OvenSchedule,
-    methods={"auto": Method("Our best search.")},
+    methods=METHODS,
     max_orders=20_000,
     kpis=KPIS,
     check=check,
     spans=spans,
     example=example,
+    traces=traces,
 )

@@ -1,0 +1,85 @@
+"""A request as arrays."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.batch_ovens.schema import OvenRequest
+from solvers.core.calendar_kernels import Calendars, calendars_of
+from solvers.core.jit import Bools, Floats, inline
+from solvers.core.tolerance import SLACK
+
+Records = np.ndarray[Any, np.dtype[Any]]
+
+ORDER = np.dtype(
+    [(name, np.float64) for name in ("size", "duration", "release", "due", "weight")]
+    + [("family", np.int64), ("choice", np.int64)]
+)
+
+
+class Plant(NamedTuple):
+    orders: Records
+    """Of `ORDER`. No release is negative, and an order that cannot cost anything is due at infinity."""
+    capacity: Floats
+    """With the slack that rounding needs."""
+    allowed: Bools
+    """By an order's `choice` and oven. Choice 0 allows every oven."""
+    calendars: Calendars
+    tardiness: bool
+    """Whether the objective is weighted tardiness, and not makespan."""
+
+
+def plant_of(request: OvenRequest) -> Plant:
+    ovens = request.plant.machines
+    families: dict[str | None, int] = {}
+    choices: dict[tuple[str, ...], int] = {(): 0}
+    rows = [
+        (
+            order.size,
+            order.duration,
+            max(0.0, order.release),
+            np.inf if order.due is None or not order.weight else order.due,
+            order.weight,
+            families.setdefault(order.family, len(families)),
+            choices.setdefault(tuple(order.machines or ()), len(choices)),
+        )
+        for order in request.orders
+    ]
+    place = {oven.id: index for index, oven in enumerate(ovens)}
+    allowed = np.zeros((len(choices), len(ovens)), np.bool_)
+    for names, choice in choices.items():
+        allowed[choice, [place[name] for name in names] or slice(None)] = True
+    capacity = np.array([oven.capacity for oven in ovens], np.float64) + SLACK
+    plant = Plant(np.array(rows, ORDER), capacity, allowed, calendars_of(ovens), request.objective != "makespan")
+    # Validation forgives an order slightly more than the searches do. Such an order fills its largest oven.
+    largest = np.where(allowed, capacity, 0).max(axis=1)[plant.orders["choice"]]
+    plant.orders["size"] = np.minimum(plant.orders["size"], largest)
+    return plant
+
+
+def has_clocks(plant: Plant) -> bool:
+    """Whether it matters when a batch runs. If not, an oven's finish is the plain sum of its batches."""
+    calendars = plant.calendars
+    return bool(plant.tardiness or plant.orders["release"].any() or calendars.opens.any() or len(calendars.start))
+
+
+def usable(plant: Plant) -> Bools:
+    """By order and oven, whether the one may go into the other."""
+    return plant.allowed[plant.orders["choice"]] & (plant.orders["size"][:, None] <= plant.capacity)
+
+
+def grain_of(plant: Plant) -> float:
+    """A step of which every start and end is a multiple when no batch waits needlessly; 0 if there is none."""
+    calendars = plant.calendars
+    times = np.concatenate([plant.orders["duration"], plant.orders["release"], calendars.opens, calendars.end])
+    for scale in (1, 10, 100, 1000):
+        whole = np.rint(times * scale)
+        if (np.abs(times * scale - whole) <= 1e-15 * whole).all():
+            return float(np.gcd.reduce(whole.astype(np.int64))) / scale
+    return 0.0
+
+
+@inline
+def may_use(plant: Plant, order: int, oven: int) -> bool:
+    wanted = plant.orders[order]
+    return wanted.size <= plant.capacity[oven] and plant.allowed[wanted.choice, oven]

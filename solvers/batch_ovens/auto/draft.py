@@ -1,0 +1,134 @@
+"""The batches of a search, and drafts of new ones.
+
+A move writes the batches that it wants into a few slots, which is all that a rejected move ever touches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.plan import Timetable
+from solvers.core.jit import Ints, inline
+from solvers.core.rng import Rng, below
+
+SLOTS = 8
+NONE = -1
+
+BATCH = np.dtype(
+    [(name, np.float64) for name in ("size", "length", "area", "release", "first_due", "end", "cost")]
+    + [(name, np.int64) for name in ("oven", "position", "count", "head", "source")]
+)
+
+
+class Batches(NamedTuple):
+    all: Records
+    """Of `BATCH`. The first `SLOTS` are the drafts, each to replace its `source` or, with none, to be added."""
+    drafted: Ints
+    """By slot, its orders."""
+    batch_of: Ints
+    following: Ints
+    """A batch's orders are chained from its `head`."""
+    spare: Ints
+    """Entry 0 counts the unused batches that follow it."""
+    kin: Ints
+    """The orders by family, and within one by whatever makes two of them good partners."""
+    kin_place: Ints
+    family_first: Ints
+
+
+def batches_of(plant: Plant, table: Timetable, kin: Ints) -> Batches:
+    """The timetable's batch b becomes batch `SLOTS + b`."""
+    orders, count, used = plant.orders[table.members], len(plant.orders), len(table.oven)
+    records = np.zeros(2 * SLOTS + count, BATCH)
+    live, first = records[SLOTS : SLOTS + used], table.first[:-1]
+    live["size"] = np.add.reduceat(orders["size"], first)
+    live["area"] = np.add.reduceat(orders["size"] * orders["duration"], first)
+    live["length"] = np.maximum.reduceat(orders["duration"], first)
+    live["release"] = np.maximum.reduceat(orders["release"], first)
+    live["first_due"] = np.minimum.reduceat(orders["due"], first)
+    live["oven"], live["count"], live["head"] = table.oven, np.diff(table.first), table.members[first]
+    batch_of, following = np.empty(count, np.int64), np.empty(count, np.int64)
+    batch_of[table.members] = SLOTS + table.batch_of_member
+    following[table.members] = np.roll(table.members, -1)
+    following[table.members[table.first[1:] - 1]] = NONE
+    spare = np.arange(len(records), SLOTS - 1, -1)
+    spare[0] = len(records) - SLOTS - used
+    family_first = np.cumsum([0, *np.bincount(orders["family"])])
+    drafted = np.empty((SLOTS, count), np.int64)
+    return Batches(records, drafted, batch_of, following, spare, kin, np.argsort(kin), family_first)
+
+
+@inline
+def partner(plant: Plant, batches: Batches, rng: Rng, order: int, reach: int) -> int:
+    """An order of the same family, at most `reach` places away among its kin."""
+    family, place = plant.orders[order].family, batches.kin_place[order]
+    low = max(batches.family_first[family], place - reach)
+    high = min(batches.family_first[family + 1], place + reach + 1)
+    return batches.kin[low + below(rng, high - low)]
+
+
+@inline
+def open_slot(batches: Batches, slot: int, oven: int, source: int) -> None:
+    draft = batches.all[slot]
+    draft.size = draft.length = draft.area = draft.release = 0.0
+    draft.first_due = np.inf
+    draft.oven, draft.count, draft.source = oven, 0, source
+
+
+@inline
+def seat(plant: Plant, batches: Batches, slot: int, order: int) -> None:
+    draft, wanted = batches.all[slot], plant.orders[order]
+    batches.drafted[slot, draft.count] = order
+    draft.count += 1
+    draft.size += wanted.size
+    draft.area += wanted.size * wanted.duration
+    draft.length = max(draft.length, wanted.duration)
+    draft.release = max(draft.release, wanted.release)
+    draft.first_due = min(draft.first_due, wanted.due)
+
+
+@inline
+def has_room(plant: Plant, batches: Batches, batch: int, order: int) -> bool:
+    held, wanted = batches.all[batch], plant.orders[order]
+    return held.size + wanted.size <= plant.capacity[held.oven] and plant.allowed[wanted.choice, held.oven]
+
+
+@inline
+def can_move(plant: Plant, batches: Batches, batch: int, oven: int) -> bool:
+    if batches.all[batch].size > plant.capacity[oven]:
+        return False
+    order = batches.all[batch].head if len(plant.allowed) > 1 else NONE
+    while order != NONE and plant.allowed[plant.orders[order].choice, oven]:
+        order = batches.following[order]
+    return order == NONE
+
+
+@inline
+def is_drafted(batches: Batches, slots: int, batch: int) -> bool:
+    found = False
+    for slot in range(slots):
+        found |= batches.all[slot].source == batch
+    return found
+
+
+@inline
+def adopt(batches: Batches, slot: int) -> int:
+    """Make a draft real, and return its batch. An empty draft ends its source and gives `NONE`."""
+    draft, spare = batches.all[slot], batches.spare
+    batch = draft.source
+    if draft.count == 0:
+        if batch != NONE:
+            spare[0] += 1
+            spare[spare[0]] = batch
+        return NONE
+    if batch == NONE:
+        batch = spare[spare[0]]
+        spare[0] -= 1
+    draft.head = NONE
+    for index in range(draft.count):
+        order = batches.drafted[slot, index]
+        batches.batch_of[order], batches.following[order] = batch, draft.head
+        draft.head = order
+    batches.all[batch] = draft
+    return batch

@@ -1,0 +1,192 @@
+"""The optimum of a small plant, by dynamic programming over sets of orders.
+
+For each oven and set, the labels are the ways to run just that set there that no other beats in both end and
+cost. The sets are then shared out among the ovens. Whatever is no better than the best known plan is dropped,
+and so is every set that contains a dropped one, as to add an order never helps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.batch_ovens.arrays import Plant, Records, usable
+from solvers.batch_ovens.plan import Desk, Plan, empty_plan
+from solvers.core.budget import Budget
+from solvers.core.calendar_kernels import earliest_start
+from solvers.core.jit import Floats, Ints, hot, inline
+
+MOST_WORK = 1.2e9
+"""Of ovens times 3 to the power of orders: 18 orders in 3 ovens."""
+MOST_LABELS = 3_000_000
+WORK_PER_ITERATION = 300
+OUT_OF_LABELS = -1
+
+LABEL = np.dtype([("end", np.float64), ("cost", np.float64), ("before", np.int32), ("batch", np.int32)])
+
+
+class Sets(NamedTuple):
+    """By set, written as a bit mask."""
+
+    size: Floats
+    """Infinite for a mix of families."""
+    length: Floats
+    release: Floats
+    first_label: Ints
+    """Of the oven in hand."""
+
+
+class Table(NamedTuple):
+    barred: Ints
+    """By oven, the set of orders that may not use it. The others are by oven and set."""
+    own: Floats
+    """The least objective of the set on this oven."""
+    own_label: Ints
+    shared: Floats
+    """The same on this oven and those before it."""
+    share: Ints
+    """What this oven then takes."""
+    labels: Records
+
+
+def is_within_reach(plant: Plant) -> bool:
+    return len(plant.orders) <= 18 and len(plant.capacity) * 3 ** len(plant.orders) <= MOST_WORK
+
+
+def prove(desk: Desk, budget: Budget, until: float) -> None:
+    """Offer the optimum and raise the bound to it, unless the budget or the labels run out."""
+    plant, known = desk.plant, desk.run.best_value
+    sets, shape = _sets_of(plant), (len(plant.capacity), 1 << len(plant.orders))
+    barred = (1 << np.arange(len(plant.orders))) @ ~usable(plant)
+    own, shared, own_label, share = (np.empty(shape, kind) for kind in (float, float, np.int32, np.int32))
+    table, done = Table(barred, own, own_label, shared, share, np.empty(MOST_LABELS, LABEL)), 0
+    for steps, _, _ in budget.slices(2000, until):
+        done = _advance(plant, sets, table, known * (1 - 1e-9), done, steps * WORK_PER_ITERATION)
+        if done == OUT_OF_LABELS:
+            return
+        if done == own.size:
+            desk.run.raise_bound(desk.offer(_plan_of(plant, table)) if shared[-1, -1] < np.inf else known)
+            return
+
+
+def _sets_of(plant: Plant) -> Sets:
+    size, length, release, family = np.zeros(1), np.zeros(1), np.zeros(1), np.full(1, -1)
+    for order in plant.orders:
+        mixes = (family >= 0) & (family != order["family"])
+        size = np.append(size, np.where(mixes, np.inf, size + order["size"]))
+        length = np.append(length, np.maximum(length, order["duration"]))
+        release = np.append(release, np.maximum(release, order["release"]))
+        family = np.append(family, np.full(len(family), order["family"]))
+    return Sets(size, length, release, np.zeros(len(size) + 1, np.int64))
+
+
+def _plan_of(plant: Plant, table: Table) -> Plan:
+    count = len(plant.orders)
+    plan, left = empty_plan(count), (1 << count) - 1
+    for oven in reversed(range(len(plant.capacity))):
+        taken, turn = table.share[oven, left], count
+        label = table.labels[table.own_label[oven, taken]]
+        while label["batch"]:
+            members = np.flatnonzero(label["batch"] >> np.arange(count) & 1)
+            plan.oven[members], plan.turn[members] = oven, turn
+            label, turn = table.labels[label["before"]], turn - 1
+        left ^= taken
+    return plan
+
+
+@hot
+def _advance(plant: Plant, sets: Sets, table: Table, ceiling: float, done: int, work: int) -> int:
+    """Go on through the ovens and their sets for about this much work, and return how many pairs are done."""
+    count = len(sets.size)
+    while work > 0 and done < table.own.size:
+        oven, group = done // count, done % count
+        if group == 0:
+            sets.first_label[0] = sets.first_label[count]
+        sets.first_label[group + 1] = sets.first_label[group]
+        table.own[oven, group] = np.inf
+        if not group & table.barred[oven] and _may_pay(table.own[oven], group):
+            spent = _label(plant, sets, table, ceiling, oven, group)
+            if spent == OUT_OF_LABELS:
+                return OUT_OF_LABELS
+            work -= spent
+        work -= 10 + _share_out(plant, table, ceiling, oven, group)
+        done += 1
+    return done
+
+
+@inline
+def _may_pay(objective: Floats, group: int) -> bool:
+    rest = group
+    while rest and objective[group ^ (rest & -rest)] < np.inf:
+        rest &= rest - 1
+    return rest == 0
+
+
+@inline
+def _label(plant: Plant, sets: Sets, table: Table, ceiling: float, oven: int, group: int) -> int:
+    """Try each subset as the last batch, and return the work done."""
+    first = past = sets.first_label[group]
+    if first >= len(table.labels) - 1:
+        return OUT_OF_LABELS
+    if group == 0:
+        past = _add_label(table.labels, first, past, 0.0, 0.0, 0, 0)
+    batch, work = group, 0
+    while batch:
+        if sets.size[batch] <= plant.capacity[oven]:
+            for before in range(sets.first_label[group ^ batch], sets.first_label[(group ^ batch) + 1]):
+                ready, length = max(table.labels[before].end, sets.release[batch]), sets.length[batch]
+                end = earliest_start(plant.calendars, oven, ready, length) + length
+                cost = table.labels[before].cost + _tardiness(plant, batch, end) if plant.tardiness else end
+                if cost < ceiling:
+                    past = _add_label(table.labels, first, past, end, cost, before, batch)
+                    if past == len(table.labels):
+                        return OUT_OF_LABELS
+                work += 5
+        batch, work = (batch - 1) & group, work + 1
+    sets.first_label[group + 1] = past
+    for label in range(first, past):
+        if table.labels[label].cost < table.own[oven, group]:
+            table.own[oven, group], table.own_label[oven, group] = table.labels[label].cost, label
+    return work
+
+
+@inline
+def _tardiness(plant: Plant, batch: int, end: float) -> float:
+    cost = 0.0
+    for order in range(len(plant.orders)):
+        cost += (batch >> order & 1) * plant.orders[order].weight * max(0.0, end - plant.orders[order].due)
+    return cost
+
+
+@inline
+def _add_label(labels: Records, first: int, past: int, end: float, cost: float, before: int, batch: int) -> int:
+    """Add a label unless one from `first` to `past` beats it, drop those that it beats, and return the new `past`."""
+    for index in range(first, past):
+        if labels[index].end <= end and labels[index].cost <= cost:
+            return past
+    kept = first
+    for index in range(first, past):
+        if labels[index].end < end or labels[index].cost < cost:
+            labels[kept] = labels[index]
+            kept += 1
+    label = labels[kept]
+    label.end, label.cost, label.before, label.batch = end, cost, before, batch
+    return kept + 1
+
+
+@inline
+def _share_out(plant: Plant, table: Table, ceiling: float, oven: int, group: int) -> int:
+    """Split a set between this oven and those before it, and return the work done."""
+    table.shared[oven, group], table.share[oven, group] = table.own[oven, group], group
+    if oven == 0:
+        return 0
+    needed = group == table.own.shape[1] - 1 if oven == len(table.own) - 1 else _may_pay(table.shared[oven], group)
+    choice = taken = group & ~table.barred[oven]
+    best, work = min(ceiling, table.own[oven, group]), 0
+    while needed:
+        here, elsewhere = table.own[oven, taken], table.shared[oven - 1, group ^ taken]
+        value = here + elsewhere if plant.tardiness else max(here, elsewhere)
+        if value < best:
+            best = table.shared[oven, group] = value
+            table.share[oven, group] = taken
+        needed, taken, work = taken != 0, (taken - 1) & choice, work + 1
+    return work

@@ -1,0 +1,248 @@
+"""Annealing for the makespan of a plant without clocks, where an oven's finish is the sum of its batches.
+
+The makespan itself is flat under nearly every move. So the search aims at a target just below its best, and
+pays for oven time, more for time past the target, and less when waste is gathered in few batches, from where
+it can be squeezed out. All costs are areas: capacity times time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.auto.draft import (
+    NONE,
+    Batches,
+    adopt,
+    batches_of,
+    can_move,
+    has_room,
+    is_drafted,
+    open_slot,
+    partner,
+    seat,
+)
+from solvers.batch_ovens.plan import Plan, timetable_of
+from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.rng import Rng, allowance, below, uniform
+
+OVEN = np.dtype([(name, np.float64) for name in ("load", "drafted_load", "price", "fine", "least_fine")])
+AIM = np.dtype([(name, np.float64) for name in ("best", "target", "step")] + [("last_oven", np.int64)])
+K = np.array([0.3, 1.0, 0.5, 0.25, 4, 0.3, 0.1, 3, 0.02, 0.002, 0.5, 2, 0.3, 0.05, 3, 0, 0, 0, 0, 0.0])
+
+
+class Packing(NamedTuple):
+    batches: Batches
+    ovens: Records
+    aim: Records
+    """One record."""
+    loose: Ints
+    """The orders that a move has taken out, by falling `priority`."""
+    priority: Floats
+    best: Plan
+    k: Floats
+
+
+def packing_of(plant: Plant, plan: Plan, best: float, step: float, shuffled: Ints) -> Packing:
+    """A search from `plan` for a makespan below `best`, aiming `step` lower at a time."""
+    table, orders = timetable_of(plant, plan), plant.orders
+    batches = batches_of(plant, table, np.lexsort((shuffled, orders["duration"], orders["family"])))
+    ovens = np.zeros(len(plant.capacity), OVEN)
+    ovens["load"] = ovens["drafted_load"] = np.bincount(table.oven, table.end - table.start, len(ovens))
+    ovens["price"] = plant.capacity
+    mean = plant.capacity.mean()
+    ovens["fine"] = ovens["least_fine"] = K[1] * mean * (plant.capacity / mean) ** K[2]
+    aim = np.array([(best, best - step, step, ovens["load"].argmax())], AIM)
+    return Packing(batches, ovens, aim, np.empty(len(orders), np.int64), np.empty(len(orders)), plan.copy(), K)
+
+
+@hot
+def anneal(plant: Plant, packing: Packing, rng: Rng, steps: int, hot: float, cold: float) -> None:
+    temperature, cooling = hot, (cold / hot) ** (1 / steps)
+    period = 4 * len(plant.orders)
+    for _ in range(steps):
+        temperature *= cooling
+        changed = False
+        for _ in range(int(packing.k[11]) if len(packing.ovens) > 1 else 0):
+            changed |= _trade_batches(plant, packing, rng, temperature)
+        changed |= _repack(plant, packing, rng, allowance(rng, temperature))
+        if changed:
+            _note_if_best(packing)
+        if below(rng, period) == 0:
+            _adjust_fines(packing)
+
+
+@inline
+def _adjust_fines(packing: Packing) -> None:
+    """An oven that stays past the target pays ever more, until the excess moves on."""
+    for index in range(len(packing.ovens)):
+        oven = packing.ovens[index]
+        if oven.load > packing.aim[0].target:
+            oven.fine = min(oven.fine * (1 + packing.k[8]), packing.k[14] * oven.least_fine)
+        else:
+            oven.fine = max(oven.fine * (1 - packing.k[9]), oven.least_fine)
+
+
+@inline
+def _note_if_best(packing: Packing) -> None:
+    aim, ovens, batches = packing.aim[0], packing.ovens, packing.batches
+    better = aim.best * (1 - 1e-9)
+    if ovens[aim.last_oven].load >= better:
+        return
+    for oven in range(len(ovens)):
+        if ovens[oven].load > ovens[aim.last_oven].load:
+            aim.last_oven = oven
+    if ovens[aim.last_oven].load < better:
+        aim.best = ovens[aim.last_oven].load
+        aim.target = aim.best - aim.step
+        for order in range(len(batches.batch_of)):
+            packing.best.turn[order] = batches.batch_of[order]
+            packing.best.oven[order] = batches.all[batches.batch_of[order]].oven
+
+
+@inline
+def _time_cost(packing: Packing, oven: int, load: float, more: float) -> float:
+    """What it costs to add to an oven's load."""
+    past, prices = load - packing.aim[0].target, packing.ovens[oven]
+    return prices.price * more + prices.fine * (max(0.0, past + more) - max(0.0, past))
+
+
+@inline
+def _reward(packing: Packing, area: float, length: float, capacity: float) -> float:
+    """Convex in a batch's fill, so that one full and one empty batch beat two half-full ones."""
+    return packing.k[0] * area * area / (length * capacity + 1e-300)
+
+
+@inline
+def _trade_batches(plant: Plant, packing: Packing, rng: Rng, temperature: float) -> bool:
+    """Swap two batches between their ovens, or move one."""
+    batches, ovens = packing.batches, packing.ovens
+    one = batches.batch_of[below(rng, len(plant.orders))]
+    other = batches.batch_of[below(rng, len(plant.orders))] if below(rng, 8) else NONE
+    here = batches.all[one].oven
+    there = below(rng, len(ovens)) if other == NONE else batches.all[other].oven
+    if here == there or not can_move(plant, batches, one, there):
+        return False
+    if other != NONE and not can_move(plant, batches, other, here):
+        return False
+    shift, rise = 0.0, 0.0
+    for batch, sign in ((one, 1.0), (other, -1.0)):
+        if batch != NONE:
+            moved = batches.all[batch]
+            shift += sign * moved.length
+            rise += sign * _reward(packing, moved.area, moved.length, plant.capacity[here])
+            rise -= sign * _reward(packing, moved.area, moved.length, plant.capacity[there])
+    rise += _time_cost(packing, here, ovens[here].load, -shift) + _time_cost(packing, there, ovens[there].load, shift)
+    if rise > 0 and (rise > 12 * temperature or rise > allowance(rng, temperature)):
+        return False
+    batches.all[one].oven = there
+    if other != NONE:
+        batches.all[other].oven = here
+    ovens[here].load = ovens[here].drafted_load = ovens[here].load - shift
+    ovens[there].load = ovens[there].drafted_load = ovens[there].load + shift
+    return True
+
+
+@inline
+def _repack(plant: Plant, packing: Packing, rng: Rng, allowed_rise: float) -> bool:
+    """Ruin and recreate: take orders out of a few batches of like length, and seat each where it costs least."""
+    batches, ovens = packing.batches, packing.ovens
+    slots = _choose_batches(plant, packing, rng)
+    loose, rise = _loosen(plant, packing, rng, slots)
+    spare_oven = below(rng, len(ovens)) if below(rng, 2) else batches.all[0].oven
+    open_slot(batches, slots, spare_oven, NONE)
+    slots += 1
+    for index in range(loose):
+        rise += _seat_cheapest(plant, packing, rng, slots, packing.loose[index])
+        if rise == np.inf:
+            break
+    accepted = rise <= allowed_rise
+    for slot in range(slots):
+        oven = ovens[batches.all[slot].oven]
+        if accepted:
+            adopt(batches, slot)
+            oven.load = oven.drafted_load
+        oven.drafted_load = oven.load
+    return accepted
+
+
+@inline
+def _choose_batches(plant: Plant, packing: Packing, rng: Rng) -> int:
+    """Open a slot for each of a few batches, starting from a wasteful one. Return their number."""
+    batches, seed, least_fill = packing.batches, 0, np.inf
+    for _ in range(1 + below(rng, int(packing.k[7]))):
+        order = below(rng, len(plant.orders))
+        batch = batches.all[batches.batch_of[order]]
+        fill = batch.area / (batch.length * plant.capacity[batch.oven] + 1e-300)
+        if fill < least_fill:
+            seed, least_fill = order, fill
+    reach = 4 + int(len(plant.orders) * uniform(rng) ** 2 * packing.k[10])
+    slots, order = 0, seed
+    for _ in range(2 + below(rng, int(packing.k[4]))):
+        source = batches.batch_of[order]
+        if not is_drafted(batches, slots, source):
+            open_slot(batches, slots, batches.all[source].oven, source)
+            slots += 1
+        order = partner(plant, batches, rng, seed, reach)
+    return slots
+
+
+@inline
+def _loosen(plant: Plant, packing: Packing, rng: Rng, slots: int) -> tuple[int, float]:
+    """Fill the slots from their sources, but for some orders. Return how many, and the change in cost."""
+    batches, loose, rise = packing.batches, 0, 0.0
+    style = below(rng, 4)
+    for slot in range(slots):
+        draft = batches.all[slot]
+        source, oven = batches.all[draft.source], packing.ovens[draft.oven]
+        share = (1 + packing.k[3] * 4 * uniform(rng)) / source.count
+        longest = source.length if uniform(rng) < packing.k[5] else np.inf
+        order = source.head
+        while order != NONE:
+            wanted = plant.orders[order]
+            if loose < 40 and (uniform(rng) < share or wanted.duration >= longest):
+                key = wanted.duration if style == 0 else wanted.size if style == 1 else wanted.size * wanted.duration
+                _insert_loose(packing, loose, order, (1.0 if style == 3 else key) * (1 + packing.k[12] * uniform(rng)))
+                loose += 1
+            else:
+                seat(plant, batches, slot, order)
+            order = batches.following[order]
+        rise += _time_cost(packing, draft.oven, oven.drafted_load, draft.length - source.length)
+        rise += _reward(packing, source.area, source.length, plant.capacity[draft.oven])
+        rise -= _reward(packing, draft.area, draft.length, plant.capacity[draft.oven])
+        oven.drafted_load += draft.length - source.length
+    return loose, rise
+
+
+@inline
+def _insert_loose(packing: Packing, count: int, order: int, priority: float) -> None:
+    while count and packing.priority[count - 1] < priority:
+        packing.loose[count], packing.priority[count] = packing.loose[count - 1], packing.priority[count - 1]
+        count -= 1
+    packing.loose[count], packing.priority[count] = order, priority
+
+
+@inline
+def _seat_cheapest(plant: Plant, packing: Packing, rng: Rng, slots: int, order: int) -> float:
+    """Return the rise in cost, which is infinite if the order fits no slot."""
+    batches, wanted = packing.batches, plant.orders[order]
+    chosen, least, chosen_rise = NONE, np.inf, np.inf
+    for slot in range(slots):
+        if has_room(plant, batches, slot, order):
+            draft = batches.all[slot]
+            capacity, length = plant.capacity[draft.oven], max(draft.length, wanted.duration)
+            rise = _time_cost(packing, draft.oven, packing.ovens[draft.oven].drafted_load, length - draft.length)
+            score = rise - packing.k[15] * capacity * (length - draft.length)
+            gain = _reward(packing, draft.area, draft.length, capacity)
+            gain -= _reward(packing, draft.area + wanted.size * wanted.duration, length, capacity)
+            rise += gain
+            score += gain + packing.k[16] * wanted.size * (length - wanted.duration)
+            if uniform(rng) < packing.k[6]:
+                score = 1e300
+            if score < least:
+                chosen, least, chosen_rise = slot, score, rise
+    if chosen != NONE:
+        draft = batches.all[chosen]
+        packing.ovens[draft.oven].drafted_load += max(0.0, wanted.duration - draft.length)
+        seat(plant, batches, chosen, order)
+    return chosen_rise

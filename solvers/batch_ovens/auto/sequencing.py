@@ -1,0 +1,110 @@
+"""Annealing for a plant with clocks: releases, due dates or calendars.
+
+A batch starts as soon as its oven and its last order allow, so to put an order that has yet to arrive into a
+batch is to hold the batch back for it. A makespan is sought as tardiness against one due date below the best.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.auto import moves
+from solvers.batch_ovens.auto.draft import Batches, batches_of
+from solvers.batch_ovens.auto.lines import Lines, apply_changes, free_at, is_affordable, lines_of, time_all
+from solvers.batch_ovens.plan import Plan, timetable_of
+from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.rng import Rng, allowance, below, uniform
+
+AIM = np.dtype([("best", np.float64), ("step", np.float64), ("last_oven", np.int64)])
+K = np.array([0.3, 0.3, 0.15, 0.15, 0.3, 0.02, 0.5, 0, 0, 0.0])
+
+
+class Sequencing(NamedTuple):
+    batches: Batches
+    lines: Lines
+    aim: Records
+    """One record."""
+    best: Plan
+    k: Floats
+
+
+def sequencing_of(plant: Plant, plan: Plan, best: float, step: float, shuffled: Ints) -> tuple[Plant, Sequencing]:
+    """A search from `plan` for an objective below `best`, and the plant as that search sees it."""
+    orders = plant.orders.copy()
+    if plant.tardiness:
+        likeness, price = orders["due"], K[5] * orders["weight"].mean() * plant.capacity / plant.capacity.mean()
+    else:
+        likeness, price = orders["duration"], K[6] * plant.capacity
+        orders["due"], orders["weight"] = best - step, orders["size"] + 0.2 * plant.capacity.mean()
+    plant = plant._replace(orders=orders)
+    table = timetable_of(plant, plan)
+    batches = batches_of(plant, table, np.lexsort((shuffled, likeness, orders["family"])))
+    aim = np.array([(best, step, 0)], AIM)
+    return plant, Sequencing(batches, lines_of(plant, table, batches, price), aim, plan.copy(), K)
+
+
+@hot
+def anneal(plant: Plant, search: Sequencing, rng: Rng, steps: int, hot: float, cold: float) -> None:
+    batches, lines = search.batches, search.lines
+    temperature, cooling = hot, (cold / hot) ** (1 / steps)
+    tardiness, next_look = time_all(plant, batches, lines), 0
+    for step in range(steps):
+        temperature *= cooling
+        changes, slots = _propose(plant, batches, lines, rng, search.k)
+        accepted = changes > 0 and is_affordable(plant, batches, lines, changes, allowance(rng, temperature))
+        if accepted:
+            tardiness += apply_changes(plant, batches, lines, changes, slots)
+        if (accepted and step >= next_look) or step == steps - 1:
+            value = tardiness if plant.tardiness else _makespan_if_best(search)
+            if value < search.aim[0].best * (1 - 1e-9):
+                # A copy costs as much as many moves, and on a large plant most accepted moves set a record.
+                tardiness, next_look = _keep(plant, search, value, tardiness), step + len(plant.orders) // 64
+
+
+@inline
+def _propose(plant: Plant, batches: Batches, lines: Lines, rng: Rng, k: Floats) -> tuple[int, int]:
+    """Draw a move, and return its numbers of changes and of slots."""
+    order, kind = below(rng, len(plant.orders)), uniform(rng)
+    if kind < k[0]:
+        instant = moves.any_instant(plant, batches, rng, order)
+        return moves.trade_runs(plant, batches, lines, rng, batches.batch_of[order], instant), 0
+    if kind < k[0] + k[2]:
+        slots = moves.split_off(plant, batches, lines, rng, order, moves.any_instant(plant, batches, rng, order))
+    elif kind < k[0] + k[2] + 0.03:
+        slots = moves.dissolve(plant, batches, lines, rng, batches.batch_of[order])
+    else:
+        other = moves.any_partner(plant, batches, lines, rng, order)
+        if kind < k[0] + k[2] + 0.03 + k[3]:
+            slots = moves.regroup(plant, batches, rng, order, other)
+        else:
+            slots = moves.exchange(plant, batches, rng, order, other)
+    if slots and uniform(rng) < k[4]:
+        slots = moves.top_up(plant, batches, lines, rng, below(rng, 2), slots)
+    return moves.list_drafts(batches, lines, slots), slots
+
+
+@inline
+def _makespan_if_best(search: Sequencing) -> float:
+    """The makespan, or any value that is no better than the best."""
+    aim, lines = search.aim[0], search.lines
+    latest = free_at(search.batches, lines, aim.last_oven, lines.held[aim.last_oven])
+    if latest < aim.best:
+        for oven in range(len(lines.held)):
+            end = free_at(search.batches, lines, oven, lines.held[oven])
+            if end > latest:
+                latest, aim.last_oven = end, oven
+    return latest
+
+
+@hot
+def _keep(plant: Plant, search: Sequencing, value: float, tardiness: float) -> float:
+    """Note a new best, aim below it if it is a makespan, and return the tardiness as it then stands."""
+    aim, batches = search.aim[0], search.batches
+    aim.best = value
+    for order in range(len(plant.orders)):
+        held = batches.all[batches.batch_of[order]]
+        search.best.oven[order], search.best.turn[order] = held.oven, held.position
+        if not plant.tardiness:
+            held.first_due = plant.orders[order].due = value - aim.step
+    return tardiness if plant.tardiness else time_all(plant, batches, search.lines)

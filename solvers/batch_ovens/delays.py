@@ -1,0 +1,64 @@
+"""Where a late order lost its time."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from solvers.batch_ovens.alone import alone
+from solvers.batch_ovens.schema import OvenBatch, OvenOrder, OvenRequest, OvenSchedule
+from solvers.core.calendar import Calendar
+from solvers.core.lateness import MAX_BEHIND, Lengthening, Trace, Wait
+from solvers.core.tolerance import exceeds
+
+
+class _Company(NamedTuple):
+    """What a batch asks of each of its orders."""
+
+    batch: OvenBatch
+    oven_free: float
+    latest: list[OvenOrder]
+    """The last few to be released, the very last first."""
+    longest: list[OvenOrder]
+
+
+def traces(request: OvenRequest, schedule: OvenSchedule, late: list[int]) -> Iterator[Trace]:
+    ovens, orders = request.plant.machines, [request.orders[index] for index in late]
+    calendars = {oven.id: Calendar(oven) for oven in ovens}
+    company, soonest = _companies(request, schedule), alone(ovens, orders)
+    for order, start, place in zip(orders, soonest.start.tolist(), soonest.oven.tolist(), strict=True):
+        among, best_oven = company[order.id], ovens[place].id
+        wait = _wait(order, among, calendars[among.batch.machine])
+        # If its own oven could not have had it so soon, the time until then was lost at the oven that could.
+        waits = [wait, Wait(best_oven, start, wait.start)] if wait.start > start else [wait]
+        lost, longer = among.longest[0].duration - order.duration, _longer(order, among)
+        lengthenings = [Lengthening(wait.machine, lost, longer)] if longer else []
+        unhindered = max(0.0, order.release) + order.duration
+        yield Trace(start + order.duration, unhindered, order.duration, best_oven, waits, lengthenings)
+
+
+def _companies(request: OvenRequest, schedule: OvenSchedule) -> dict[str, _Company]:
+    orders = {order.id: order for order in request.orders}
+    found: dict[str, _Company] = {}
+    free: dict[str, float] = {}
+    for batch in sorted(schedule.batches, key=lambda batch: batch.start + batch.end):
+        load = [orders[name] for name in batch.orders]
+        latest = sorted(load, key=lambda order: -order.release)[:MAX_BEHIND]
+        longest = sorted(load, key=lambda order: -order.duration)[:MAX_BEHIND]
+        found.update(dict.fromkeys(batch.orders, _Company(batch, free.get(batch.machine, 0.0), latest, longest)))
+        free[batch.machine] = batch.end
+    return found
+
+
+def _longer(order: OvenOrder, among: _Company) -> list[str]:
+    return [other.id for other in among.longest if other.duration > order.duration]
+
+
+def _wait(order: OvenOrder, among: _Company, calendar: Calendar) -> Wait:
+    """The others hold the order up if they come later, or make the batch too long for an open stretch."""
+    batch, ready = among.batch, max(order.release, among.oven_free)
+    without_them = calendar.earliest_start(ready, order.duration)
+    with_them = calendar.earliest_start(max(ready, among.latest[0].release), among.longest[0].duration)
+    awaited = [other.id for other in among.latest if other.release > ready] or _longer(order, among)
+    group_ready = with_them if exceeds(with_them, without_them) else -math.inf
+    start = calendar.earliest_start(order.release, order.duration)
+    return Wait(batch.machine, start, batch.start, group_ready, awaited)

@@ -1,0 +1,48 @@
+"""A mixed-integer model, solved by CBC from the schedule of a quick rule. An iteration is a node."""
+
+import numpy as np
+
+from solvers.batch_ovens import multifit, retime
+from solvers.batch_ovens.arrays import has_clocks, plant_of
+from solvers.batch_ovens.bounds import rounded_up
+from solvers.batch_ovens.check import check
+from solvers.batch_ovens.dispatch import completed
+from solvers.batch_ovens.milp.batching import Batching
+from solvers.batch_ovens.milp.timing import MOST_STRETCHES, TooManyStretches, add_loads, add_times
+from solvers.batch_ovens.plan import Desk, empty_plan, schedule_of
+from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
+from solvers.core.cbc import minimise
+from solvers.core.run import Run
+
+
+def solve(request: OvenRequest, run: Run[OvenSchedule]) -> None:
+    plant = plant_of(request)
+    desk, clocks = Desk(request, plant, run), has_clocks(plant)
+    desk.offer(completed(plant, empty_plan(len(plant.orders))) if clocks else multifit.bisect(desk, until=0.0))
+    if run.start:
+        desk.offer(retime.plan_from(request, plant, run.start))
+    if run.budget.interrupted:
+        return
+    assert run.best is not None
+    batching = Batching(plant, run.best.state)
+    try:
+        goal = (add_times if clocks else add_loads)(batching, run.bound, run.best.value)
+    except TooManyStretches:
+        run.warn(f"milp takes at most {MOST_STRETCHES:,} places between downtime, so this is a quick rule's schedule.")
+        return
+    outcome = minimise(batching.problem, run.budget, warm_start=True, seed=run.seed)
+    if outcome.solved:
+        # CBC's tolerances are wider than the checker's, so only its whole-number decisions are kept.
+        plan = batching.plan(goal.middles())
+        if check(request, schedule_of(request, plant, plan)).valid:
+            desk.offer(plan)
+    bound = outcome.bound * goal.unit
+    if outcome.status == "optimal" and np.isclose(bound, run.best_value, rtol=1e-6, atol=0):
+        run.raise_bound(run.best_value)
+    elif 0 < bound < run.best_value:
+        run.raise_bound(rounded_up(bound * (1 - 1e-6), goal.grain))
+
+
+def warm_up(request: OvenRequest | None) -> None:
+    multifit.warm_up(request)
+    retime.warm_up(request)

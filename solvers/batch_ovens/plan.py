@@ -1,0 +1,117 @@
+"""The form in which the methods hand schedules to each other: who shares a batch, where, and in what order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.batch_ovens.arrays import Plant
+from solvers.batch_ovens.schema import OvenBatch, OvenRequest, OvenSchedule
+from solvers.core.calendar_kernels import Calendars, earliest_start
+from solvers.core.jit import Floats, Ints, hot
+from solvers.core.run import Run
+
+UNPLACED = -1
+
+
+class Plan(NamedTuple):
+    """By order. Orders with the same oven and turn share a batch, and an oven takes its turns in rising order."""
+
+    oven: Ints
+    turn: Ints
+
+    def copy(self) -> "Plan":
+        return Plan(self.oven.copy(), self.turn.copy())
+
+
+class Timetable(NamedTuple):
+    """A plan's batches, oven by oven, each as early as it can run."""
+
+    members: Ints
+    """The placed orders, batch after batch."""
+    first: Ints
+    """Batch b holds `members[first[b] : first[b + 1]]`."""
+    oven: Ints
+    start: Floats
+    end: Floats
+
+    @property
+    def batch_of_member(self) -> Ints:
+        return np.repeat(np.arange(len(self.oven)), np.diff(self.first))
+
+
+def empty_plan(orders: int) -> Plan:
+    return Plan(np.full(orders, UNPLACED, np.int64), np.zeros(orders, np.int64))
+
+
+def timetable_of(plant: Plant, plan: Plan) -> Timetable:
+    placed = np.flatnonzero(plan.oven != UNPLACED)
+    key = (plan.oven[placed] << 32) + plan.turn[placed]
+    ranking = np.argsort(key, kind="stable")
+    members, first = placed[ranking], np.flatnonzero(np.diff(key[ranking], prepend=-1))
+    oven = plan.oven[members[first]]
+    start = np.maximum.reduceat(plant.orders["release"][members], first)
+    length = np.maximum.reduceat(plant.orders["duration"][members], first)
+    _start_in_turn(plant.calendars, oven, length, start)
+    return Timetable(members, np.append(first, len(members)), oven, start, start + length)
+
+
+@hot
+def _start_in_turn(calendars: Calendars, oven: Ints, length: Floats, start: Floats) -> None:
+    """`start` comes in as each batch's release."""
+    for batch in range(len(oven)):
+        if batch and oven[batch - 1] == oven[batch]:
+            start[batch] = max(start[batch], start[batch - 1] + length[batch - 1])
+        start[batch] = earliest_start(calendars, oven[batch], start[batch], length[batch])
+
+
+def objective_of(plant: Plant, plan: Plan) -> float:
+    table = timetable_of(plant, plan)
+    if not plant.tardiness:
+        return float(table.end.max(initial=0.0))
+    delay = table.end[table.batch_of_member] - plant.orders["due"][table.members]
+    return float((plant.orders["weight"][table.members] * np.maximum(delay, 0.0)).sum())
+
+
+def in_order_of(plant: Plant, plan: Plan, key: Floats) -> Plan:
+    """The same batches on the same ovens, run in the order of the least key among each one's orders."""
+    table = timetable_of(plant, plan)
+    ranking = np.argsort(np.minimum.reduceat(key[table.members], table.first[:-1]), kind="stable")
+    turn = np.empty_like(plan.turn)
+    turn[table.members] = np.argsort(ranking)[table.batch_of_member]
+    return Plan(plan.oven, turn)
+
+
+def schedule_of(request: OvenRequest, plant: Plant, plan: Plan) -> OvenSchedule:
+    table, ovens = timetable_of(plant, plan), request.plant.machines
+    names, first = [request.orders[order].id for order in table.members.tolist()], table.first.tolist()
+    rows = zip(table.oven.tolist(), table.start.tolist(), table.end.tolist(), first, first[1:], strict=False)
+    return OvenSchedule.model_construct(
+        batches=[
+            OvenBatch.model_construct(machine=ovens[oven].id, start=start, end=end, orders=names[low:high])
+            for oven, start, end, low, high in rows
+        ]
+    )
+
+
+class Desk(NamedTuple):
+    """Where a method hands in its plans."""
+
+    request: OvenRequest
+    plant: Plant
+    run: Run[OvenSchedule]
+
+    def offer(self, plan: Plan) -> float:
+        """Offer a complete plan, which the caller may go on changing, and return its objective."""
+        value = objective_of(self.plant, plan)
+        if value <= self.run.best_value:
+            kept = plan.copy()
+            self.run.offer(value, lambda: self._schedule(kept), kept)
+        return value
+
+    def _schedule(self, plan: Plan) -> OvenSchedule:
+        if not self.plant.tardiness and np.isfinite(self.plant.orders["due"]).any():
+            # Where the makespan does not care, the batches that are due first run first.
+            by_due = in_order_of(self.plant, plan, self.plant.orders["due"].copy())
+            if objective_of(self.plant, by_due) <= objective_of(self.plant, plan) * (1 + 1e-12):
+                plan = by_due
+        return schedule_of(self.request, self.plant, plan)
