@@ -17,7 +17,8 @@ export function fill(element, ...children) {
   return element;
 }
 
-export const button = (label, onclick, attributes = {}) => h("button", { type: "button", onclick, ...attributes }, label);
+export const button = (label, onclick, attributes = {}) =>
+  h("button", { type: "button", onclick, ...attributes }, label);
 
 export const card = (title, ...children) => h("section.card", { "aria-label": title }, h("h2", {}, title), children);
 
@@ -25,6 +26,12 @@ export const card = (title, ...children) => h("section.card", { "aria-label": ti
 export function table(columns, rows) {
   const kind = (column) => (column.numeric ? ".numeric" : "");
   const head = columns.map((column) => h(`th${kind(column)}`, { scope: "col" }, column.title));
-  const body = rows.map((row) => h("tr", {}, columns.map((column) => h(`td${kind(column)}`, {}, column.cell(row)))));
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      {},
+      columns.map((column) => h(`td${kind(column)}`, {}, column.cell(row))),
+    ),
+  );
   return h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, body));
 }

@@ -4,7 +4,12 @@ const LARGE = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 const PERCENT = new Intl.NumberFormat("en", { style: "percent", maximumFractionDigits: 1 });
 const SECONDS = { second: 1, minute: 60, hour: 3600, day: 86400, week: 7 * 86400, year: 365 * 86400 };
-const PARTS = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]];
+const PARTS = [
+  ["d", 86400],
+  ["h", 3600],
+  ["min", 60],
+  ["s", 1],
+];
 
 /** The service's own tolerance: an order is late only beyond it. */
 const EPS = 1e-6;
@@ -23,7 +28,11 @@ export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ?
 export function duration(length, unit) {
   const exact = length * SECONDS[unit];
   if (exact < 60) return `${number(exact)} s`;
-  const largest = (seconds) => Math.min(PARTS.findIndex(([, size]) => seconds >= size), PARTS.length - 2);
+  const largest = (seconds) =>
+    Math.min(
+      PARTS.findIndex(([, size]) => seconds >= size),
+      PARTS.length - 2,
+    );
   const grain = PARTS[largest(exact) + 1][1];
   const seconds = Math.round(exact / grain) * grain;
   const [[name, size], [smallName, smallSize]] = PARTS.slice(largest(seconds));

@@ -109,7 +109,9 @@ export class GanttChart {
     if (!this.#view) return undefined;
     const { from, to, top, pixel } = this.#view;
     const [share, y] = [this.#share(clientX), clientY - this.#canvas.getBoundingClientRect().top - MARGIN.t];
-    return share < 0 || share > 1 || y < 0 ? undefined : this.#lanes.barAt(from + share * (to - from), top + y, 2 * pixel);
+    return share < 0 || share > 1 || y < 0
+      ? undefined
+      : this.#lanes.barAt(from + share * (to - from), top + y, 2 * pixel);
   }
 
   #redraw() {

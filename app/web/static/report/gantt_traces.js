@@ -31,12 +31,15 @@ export function ganttTraces(lanes, view, followed) {
       if (!outlines.has(key)) outlines.set(key, { look, colour, faded, outline: new Outline(view.from) });
       const half = (lane.height * LOOKS[look].height) / 2;
       const drawnEnd = width > THIN ? end - view.pixel : Math.max(end, start + view.pixel);
-      outlines.get(key).outline.addBar(start, drawnEnd, lane.middle - half, lane.middle + half, width <= THIN && view.pixel / 2);
+      outlines
+        .get(key)
+        .outline.addBar(start, drawnEnd, lane.middle - half, lane.middle + half, width <= THIN && view.pixel / 2);
       if (bar.late && !faded && start >= markedUntil) {
         markedUntil = start + Math.min(MARK, Math.max(width, 4)) * view.pixel;
         marks.addCorner(start, markedUntil, lane.middle - half, lane.middle - half + MARK);
       }
-      if (bar.kind === "work" && width >= LEAST_LABELLED) labels.push({ bar, lane, x: (start + end) / 2, width, faded });
+      if (bar.kind === "work" && width >= LEAST_LABELLED)
+        labels.push({ bar, lane, x: (start + end) / 2, width, faded });
     }
   }
   const ordered = [...outlines.values()].sort((one, other) => LAYERS.indexOf(one.look) - LAYERS.indexOf(other.look));
@@ -92,7 +95,10 @@ class Outline {
 
 /** A frame round each of the order's bars, and a line from each to the next. */
 function routeTraces(lanes, view, order) {
-  const [frames, links] = [{ x: [], y: [] }, { x: [], y: [] }];
+  const [frames, links] = [
+    { x: [], y: [] },
+    { x: [], y: [] },
+  ];
   let previous;
   for (const bar of lanes.route(order)) {
     const { middle, height } = lanes.byRow.get(bar.row);

@@ -39,7 +39,8 @@ export function listen(element, chart) {
 
 function turnWheel(event, chart) {
   const sideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
-  if (event.ctrlKey || event.metaKey) chart.zoom(Math.exp(-Math.max(-40, Math.min(40, event.deltaY)) / 100), event.clientX);
+  if (event.ctrlKey || event.metaKey)
+    chart.zoom(Math.exp(-Math.max(-40, Math.min(40, event.deltaY)) / 100), event.clientX);
   else if (sideways) chart.pan(event.deltaX || event.deltaY);
   else return;
   event.preventDefault();

@@ -6,7 +6,9 @@ import { kpiValue } from "./format.js";
 export function kpiTables(kpis, declared, timeUnit) {
   const all = Object.entries(kpis).map(([name, value]) => ({ ...declared[name], value }));
   const single = all.filter((kpi) => typeof kpi.value === "number");
-  const figures = single.map((kpi) => h("div", {}, h("dt", {}, kpi.label), h("dd", {}, kpiValue(kpi.value, kpi.unit, timeUnit))));
+  const figures = single.map((kpi) =>
+    h("div", {}, h("dt", {}, kpi.label), h("dd", {}, kpiValue(kpi.value, kpi.unit, timeUnit))),
+  );
   // KPIs that speak of the same machines or stages share a table.
   const groups = new Map();
   for (const kpi of all.filter((each) => !single.includes(each))) {

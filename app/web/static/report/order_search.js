@@ -6,7 +6,12 @@ const MOST_SUGGESTIONS = 20;
 
 export class OrderSearch {
   #suggestions = h("datalist", { id: "order-ids" });
-  #input = h("input", { type: "search", placeholder: "Find an order", "aria-label": "Find an order", list: "order-ids" });
+  #input = h("input", {
+    type: "search",
+    placeholder: "Find an order",
+    "aria-label": "Find an order",
+    list: "order-ids",
+  });
   element = h("span.search", {}, this.#input, this.#suggestions);
   ids = [];
 
@@ -17,7 +22,10 @@ export class OrderSearch {
       const part = text.trim().toLowerCase();
       const containing = part ? this.ids.filter((id) => id.toLowerCase().includes(part)) : [];
       const exact = this.ids.includes(text) ? text : containing.find((id) => id.toLowerCase() === part);
-      fill(this.#suggestions, containing.slice(0, MOST_SUGGESTIONS).map((value) => h("option", { value })));
+      fill(
+        this.#suggestions,
+        containing.slice(0, MOST_SUGGESTIONS).map((value) => h("option", { value })),
+      );
       onSearch(text.trim(), exact === undefined ? containing : [exact]);
     });
   }

@@ -11,14 +11,18 @@ export class OrderTable {
   #shown = PAGE;
 
   constructor(onChoose) {
-    this.link = (order) => button(h("bdi", {}, order.id), () => onChoose(order.id), { class: "link", title: "Show in the chart" });
+    this.link = (order) =>
+      button(h("bdi", {}, order.id), () => onChoose(order.id), { class: "link", title: "Show in the chart" });
   }
 
   show(orders, clock) {
     const lots = orders.some((order) => order.lot_size != null);
     const rows = lots ? orders : orders.filter(isLate).sort((one, other) => other.lateness - one.lateness);
     const title = lots ? "Lots" : "Late orders";
-    const columns = [{ title: lots ? "Product" : "Order", cell: this.link }, ...(lots ? lotColumns : lateColumns)(clock)];
+    const columns = [
+      { title: lots ? "Product" : "Order", cell: this.link },
+      ...(lots ? lotColumns : lateColumns)(clock),
+    ];
     const showMore = () => {
       this.#shown *= 4;
       this.show(orders, clock);
@@ -28,8 +32,16 @@ export class OrderTable {
     fill(
       this.element,
       h("h2", {}, title),
-      rows.length ? h("div.scrolls", {}, table(columns, rows.slice(0, this.#shown))) : h("p.empty", {}, "Every order is on time."),
-      rows.length > this.#shown && h("p.hint.spread", {}, `The first ${number(this.#shown)} of ${number(rows.length)}`, button("Show more", showMore)),
+      rows.length
+        ? h("div.scrolls", {}, table(columns, rows.slice(0, this.#shown)))
+        : h("p.empty", {}, "Every order is on time."),
+      rows.length > this.#shown &&
+        h(
+          "p.hint.spread",
+          {},
+          `The first ${number(this.#shown)} of ${number(rows.length)}`,
+          button("Show more", showMore),
+        ),
     );
   }
 }

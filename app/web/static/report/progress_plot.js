@@ -24,12 +24,23 @@ export class ProgressPlot {
       marker: { size: this.#history.map((_, index) => (index === this.#history.length - 1 ? 7 : 0)), opacity: 1 },
       hovertemplate: "%{y:,.6~r}",
     });
-    const traces = [line("Objective", "objective", { color: COLOURS.accent }), line("Bound", "bound", { color: COLOURS.faint, dash: "dash" })];
+    const traces = [
+      line("Objective", "objective", { color: COLOURS.accent }),
+      line("Bound", "bound", { color: COLOURS.faint, dash: "dash" }),
+    ];
     plot(this.element, traces, {
       height: 270,
       margin: { t: 28, r: 12, b: 42, l: 56 },
       showlegend: true,
-      legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+      legend: {
+        orientation: "h",
+        x: 1,
+        xanchor: "right",
+        y: 1,
+        yanchor: "bottom",
+        itemclick: false,
+        itemdoubleclick: false,
+      },
       hovermode: "x unified",
       xaxis: axis({ title: { text: "Seconds of solving" }, rangemode: "nonnegative", hoverformat: ".2f" }),
       yaxis: axis({ rangemode: "nonnegative", automargin: true, separatethousands: true }),

@@ -21,8 +21,22 @@ export class Report {
   /** `extra` is a card to go right under the chart. */
   constructor(model, extra) {
     this.#model = model;
-    const panels = h("div.panels", {}, extra, card("Key figures", this.#kpis), card("Search progress", this.#progress.element));
-    this.element = h("div.stack", {}, this.#tiles, this.#warnings, this.#schedule.element, panels, this.#orders.element);
+    const panels = h(
+      "div.panels",
+      {},
+      extra,
+      card("Key figures", this.#kpis),
+      card("Search progress", this.#progress.element),
+    );
+    this.element = h(
+      "div.stack",
+      {},
+      this.#tiles,
+      this.#warnings,
+      this.#schedule.element,
+      panels,
+      this.#orders.element,
+    );
   }
 
   /** May be called again with a better schedule. The zoom and the order being followed are kept. */

@@ -36,7 +36,12 @@ export class ScheduleCard {
       h("header.tools", {}, h("h2", {}, "Schedule"), this.#legend, this.#search.element, zoom),
       this.#chart.element,
       this.#story,
-      h("p.hint.spread", {}, this.#caption, h("span.screen", {}, "Click a bar to follow its order. Ctrl + scroll or pinch to zoom, drag to pan.")),
+      h(
+        "p.hint.spread",
+        {},
+        this.#caption,
+        h("span.screen", {}, "Click a bar to follow its order. Ctrl + scroll or pinch to zoom, drag to pan."),
+      ),
       this.#tooltip.element,
     );
   }
@@ -46,7 +51,10 @@ export class ScheduleCard {
     this.#orders = new Map(orders.map((order) => [order.id, order]));
     this.#search.ids = [...this.#orders.keys()];
     const looks = ["work", "late", "setup", "blocked", "downtime"].filter((look) => this.#lanes.looks.has(look));
-    fill(this.#legend, looks.map((look) => h("li", {}, h(`span.swatch.swatch-${look}`), LOOKS[look].name)));
+    fill(
+      this.#legend,
+      looks.map((look) => h("li", {}, h(`span.swatch.swatch-${look}`), LOOKS[look].name)),
+    );
     fill(this.#caption, clock.caption);
     this.#tooltip.hide();
     this.#chart.show(this.#lanes, clock);
@@ -67,7 +75,9 @@ export class ScheduleCard {
   #searched(text, matches) {
     this.#follow(matches.length === 1 ? matches[0] : null);
     if (matches.length === 1) this.#chart.reveal(matches[0]);
-    else if (text) fill(this.#story, matches.length ? `${counted(matches.length, "order")} match.` : "No order matches.").hidden = false;
+    else if (text)
+      fill(this.#story, matches.length ? `${counted(matches.length, "order")} match.` : "No order matches.").hidden =
+        false;
   }
 
   #point(bar, event) {
@@ -93,13 +103,18 @@ export class ScheduleCard {
   #storyOf(order) {
     const clock = this.#clock;
     const machines = [...new Set(this.#lanes.route(order.id).map((bar) => bar.row))];
-    const steps = machines.slice(0, MOST_STEPS).map((machine, index) => [index ? " → " : " on ", h("bdi", {}, machine)]);
+    const steps = machines
+      .slice(0, MOST_STEPS)
+      .map((machine, index) => [index ? " → " : " on ", h("bdi", {}, machine)]);
     return [
       h("strong", {}, h("bdi", {}, order.id)),
       steps,
       machines.length > MOST_STEPS && ` and ${machines.length - MOST_STEPS} more`,
       order.completion != null && ` · done ${clock.text(order.completion)}`,
-      order.due != null && [` · due ${clock.text(order.due)} · `, isLate(order) ? h("span.late", {}, `${duration(order.lateness, clock.unit)} late`) : "on time"],
+      order.due != null && [
+        ` · due ${clock.text(order.due)} · `,
+        isLate(order) ? h("span.late", {}, `${duration(order.lateness, clock.unit)} late`) : "on time",
+      ],
       order.why && h("span.why", {}, order.why.text),
     ];
   }

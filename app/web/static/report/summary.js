@@ -28,5 +28,9 @@ export const warningList = (warnings) =>
     "details.notice.warning",
     { open: warnings.length <= 3 },
     h("summary", {}, counted(warnings.length, "warning")),
-    h("ul", {}, warnings.map((warning) => h("li", {}, warning))),
+    h(
+      "ul",
+      {},
+      warnings.map((warning) => h("li", {}, warning)),
+    ),
   );

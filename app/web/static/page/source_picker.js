@@ -1,0 +1,106 @@
+// The drop zone, and the list of what has been dropped.
+
+import { button, fill, h } from "../report/dom.js";
+import { getJson, jobUrl } from "./api.js";
+import { ROLES, rolesFor, withFiles } from "./drafts.js";
+import { field, select } from "./fields.js";
+import { jobName, whenText } from "./job_parts.js";
+
+export class SourcePicker {
+  sources = [];
+  #list = h("ul.sources.slot");
+  #plant = h("div.slot");
+  #dayFirst = select({ "": "Detect", true: "Day first: 31/01", false: "Month first: 01/31" });
+  #decimal = select({ "": "Detect", ",": "Comma: 1,25", ".": "Point: 1.25" });
+  #reading = h("div.fields", { hidden: true }, field("Dates", this.#dayFirst), field("Decimal mark", this.#decimal));
+  #models;
+  #onChange;
+
+  constructor(models, onChange) {
+    [this.#models, this.#onChange] = [models, onChange];
+    this.#reading.addEventListener("change", onChange);
+    this.element = h("div.stack", {}, this.#dropZone(), this.#list, this.#plant, this.#reading);
+  }
+
+  /** The import's own options. */
+  get settings() {
+    return { day_first: this.#dayFirst.value, decimal: this.#decimal.value };
+  }
+
+  get lacksPlant() {
+    return this.sources.length > 0 && !this.sources.some((source) => source.role === "request");
+  }
+
+  set(sources) {
+    this.sources = sources;
+    fill(
+      this.#list,
+      sources.map((source) => this.#item(source)),
+    );
+    fill(this.#plant);
+    this.#reading.hidden = sources.every((source) => rolesFor(source).length === 1);
+    this.#onChange();
+  }
+
+  /** A table alone does not say what the plant is, so it can be borrowed from an earlier job or an example. */
+  async askForPlant(signal) {
+    const { jobs } = await getJson("v1/jobs?limit=20", signal);
+    const plants = [
+      ...jobs.map((job) => ({
+        name: `${jobName(job, this.#models)}, ${whenText(job.created_at)}`,
+        url: jobUrl(job.id, "problem"),
+      })),
+      ...[...this.#models.values()].map((model) => ({
+        name: `Example: ${model.title}`,
+        url: `v1/models/${model.name}/example`,
+      })),
+    ];
+    const choice = h(
+      "select",
+      {},
+      h("option", {}, "Choose…"),
+      plants.map((plant) => h("option", {}, plant.name)),
+    );
+    choice.addEventListener("change", () =>
+      this.set([{ ...plants[choice.selectedIndex - 1], role: "request" }, ...this.sources]),
+    );
+    fill(this.#plant, field("Which plant is this for? Add its JSON or XLSX file, or take it from", choice));
+  }
+
+  #dropZone() {
+    const add = (files) => files.length && this.set(withFiles(this.sources, [...files]));
+    const input = h("input.unseen", { type: "file", multiple: true, accept: ".json,.csv,.tsv,.txt,.xlsx,.xlsm" });
+    input.addEventListener("change", () => {
+      add(input.files);
+      input.value = "";
+    });
+    const hint = h("span.hint", {}, "An XLSX workbook, a JSON request, or orders as CSV or XLSX");
+    const zone = h("label.drop", {}, input, h("span", {}, "Drop files here, or ", h("u", {}, "choose them")), hint);
+    zone.addEventListener("dragover", () => zone.classList.add("over"));
+    zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+    zone.addEventListener("drop", (event) => {
+      zone.classList.remove("over");
+      add(event.dataTransfer.files);
+    });
+    return zone;
+  }
+
+  #item(source) {
+    const roles = rolesFor(source);
+    const role = select(Object.fromEntries(roles.map((name) => [name, ROLES[name]])), {
+      "aria-label": `Use of ${source.name}`,
+    });
+    role.value = source.role;
+    role.addEventListener("change", () =>
+      this.set(this.sources.with(this.sources.indexOf(source), { ...source, role: role.value })),
+    );
+    const remove = () => this.set(this.sources.filter((other) => other !== source));
+    return h(
+      "li",
+      {},
+      h("bdi", {}, source.name),
+      roles.length > 1 && role,
+      button("Remove", remove, { class: "link", "aria-label": `Remove ${source.name}` }),
+    );
+  }
+}
