@@ -130,9 +130,18 @@ def _bar(bar: GanttBar, layout: Layout, unit: str) -> str:
     )
     if bar.late:
         drawn += _late_mark(x, top, min(8, max(width, 3)))
-    if bar.kind == "work" and width > 26:
-        drawn += _text(x + width / 2, middle + 4, _fitted(bar.label, width - 4), 'text-anchor="middle"')
+    if bar.kind == "work" and width > 24 and (label := _label(bar, width - 2)):
+        drawn += _text(x + width / 2, middle + 4, label, 'text-anchor="middle"')
     return drawn
+
+
+def _label(bar: GanttBar, room: float) -> str:
+    """A whole id says more than the start of a long label, and a very short start says nothing."""
+    count = len(bar.orders)
+    shorter = [f"{bar.orders[0]} +{count - 1}", f"{count} orders"] if count > 1 else bar.orders
+    cut = _fitted(bar.label, room)
+    whole = (text for text in (bar.label, *shorter) if _fitted(text, room) == text)
+    return next(whole, cut if count == 1 and len(cut) > 4 else "")
 
 
 def _late_mark(x: float, top: float, width: float = 8) -> str:

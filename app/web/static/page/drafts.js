@@ -11,6 +11,12 @@ export const ROLES = { request: "Whole plan", orders: "Orders", machines: "Machi
 const isJson = (name) => /\.json$/i.test(name);
 const isWorkbook = (name) => /\.xls[xm]$/i.test(name);
 
+export const exampleSource = (model) => ({
+  name: `Example: ${model.title}`,
+  role: "request",
+  url: `v1/models/${model.name}/example`,
+});
+
 export function rolesFor({ name, file }) {
   if (!file || isJson(name)) return ["request"];
   return Object.keys(ROLES).filter((role) => role !== "request" || isWorkbook(name));

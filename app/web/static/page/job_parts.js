@@ -7,8 +7,9 @@ import { isActive } from "./job_events.js";
 
 const STATUSES = {
   queued: "Queued",
+  preparing: "Preparing",
   compiling: "Preparing",
-  running: "Solving",
+  solving: "Solving",
   succeeded: "Done",
   infeasible: "Impossible",
   unsolved: "No schedule",
@@ -25,8 +26,7 @@ export const jobName = (job, models) => job.name || models.get(job.model).title;
 /** When a job was posted is the planner's own affair, so unlike a schedule it is in the browser's zone. */
 export const whenText = (iso) => WHEN.format(new Date(iso));
 
-export const stageOf = (job) =>
-  job.status === "running" && job.progress.phase === "compiling" ? "compiling" : job.status;
+export const stageOf = (job) => (job.status === "running" ? (job.progress.phase ?? "preparing") : job.status);
 
 export const statusBadge = (job) => h("span.status", { "data-status": stageOf(job) }, STATUSES[stageOf(job)]);
 

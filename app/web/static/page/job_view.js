@@ -10,9 +10,10 @@ import { LiveReport } from "./live_report.js";
 const FORMATS = { xlsx: "Excel", csv: "CSV", svg: "SVG", html: "HTML" };
 const WITHOUT_SCHEDULE = {
   queued: "Waiting for a free worker.",
+  preparing: "Reading the plan.",
   compiling:
     "Preparing the solver. This happens once for each kind of plan, can take a minute, and uses none of the time limit.",
-  running: "Looking for a first schedule.",
+  solving: "Looking for a first schedule.",
   infeasible: "No schedule can keep every rule.",
   unsolved: "Time ran out before a schedule was found. Try a longer time limit, or the method auto.",
   cancelled: "Stopped before a schedule was found.",

@@ -2,7 +2,7 @@
 
 import { button, fill, h } from "../report/dom.js";
 import { getJson, jobUrl } from "./api.js";
-import { ROLES, rolesFor, withFiles } from "./drafts.js";
+import { ROLES, exampleSource, rolesFor, withFiles } from "./drafts.js";
 import { field, select } from "./fields.js";
 import { jobName, whenText } from "./job_parts.js";
 
@@ -42,6 +42,12 @@ export class SourcePicker {
     this.#onChange();
   }
 
+  /** Tables that were dropped stay, and go with the example's plant. */
+  useExample(model) {
+    const tables = this.sources.filter((source) => source.role !== "request");
+    this.set(tables.length ? [exampleSource(model), ...tables] : []);
+  }
+
   /** A table alone does not say what the plant is, so it can be borrowed from an earlier job or an example. */
   async askForPlant(signal) {
     const { jobs } = await getJson("v1/jobs?limit=20", signal);
@@ -50,10 +56,7 @@ export class SourcePicker {
         name: `${jobName(job, this.#models)}, ${whenText(job.created_at)}`,
         url: jobUrl(job.id, "problem"),
       })),
-      ...[...this.#models.values()].map((model) => ({
-        name: `Example: ${model.title}`,
-        url: `v1/models/${model.name}/example`,
-      })),
+      ...[...this.#models.values()].map(exampleSource),
     ];
     const choice = h(
       "select",

@@ -4,7 +4,7 @@ import { fill, h } from "../report/dom.js";
 import { counted } from "../report/format.js";
 import { warningList } from "../report/summary.js";
 import { call, download, getJson, jobUrl, postJob } from "./api.js";
-import { readSources } from "./drafts.js";
+import { exampleSource, readSources } from "./drafts.js";
 import { Faults } from "./faults.js";
 import { jobLink, jobName } from "./job_parts.js";
 import { member, withOptions } from "./json_text.js";
@@ -71,7 +71,7 @@ export class StartForm {
       name: "model",
       value: model.name,
       checked: index === 0,
-      onchange: () => this.#picker.set([]),
+      onchange: () => this.#picker.useExample(model),
     });
     return h("label", {}, radio, h("span", {}, h("strong", {}, model.title), h("span.hint", {}, model.summary)));
   }
@@ -112,10 +112,9 @@ export class StartForm {
 
   async #readDraft(signal) {
     if (this.#picker.lacksPlant) return this.#picker.askForPlant(signal);
-    const example = { role: "request", url: `v1/models/${this.#chosenModel}/example` };
-    const sources = this.#picker.sources.length ? this.#picker.sources : [example];
-    const { limits } = this.#models.get(this.#chosenModel);
-    const { text, warnings } = await readSources(sources, this.#picker.settings, limits, signal);
+    const chosen = this.#models.get(this.#chosenModel);
+    const sources = this.#picker.sources.length ? this.#picker.sources : [exampleSource(chosen)];
+    const { text, warnings } = await readSources(sources, this.#picker.settings, chosen.limits, signal);
     signal.throwIfAborted();
     const request = JSON.parse(text);
     const model = this.#models.get(request.model);

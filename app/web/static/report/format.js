@@ -28,6 +28,7 @@ export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ?
 export function duration(length, unit) {
   const exact = length * SECONDS[unit];
   if (exact < 60) return `${number(exact)} s`;
+  if (exact < 3600 && unit !== "second") return `${number(Math.round(exact / 6) / 10)} min`;
   const largest = (seconds) =>
     Math.min(
       PARTS.findIndex(([, size]) => seconds >= size),

@@ -3,7 +3,7 @@
 // Plotly's bar trace makes an element for each bar, which is too slow to drag at thousands of them. So all bars of
 // one look are a single filled outline, and bars too thin to tell apart are joined until the view zooms in.
 
-import { LABEL_SIZE, fitted } from "./labels.js";
+import { LABEL_SIZE, barLabel } from "./labels.js";
 import { LATE_MARK, LOOKS, lookOf } from "./looks.js";
 import { COLOURS, literal } from "./plot.js";
 
@@ -123,7 +123,7 @@ function labelTrace(candidates) {
   const labels = candidates
     .sort((one, other) => other.width - one.width)
     .slice(0, MOST_LABELS)
-    .map((label) => ({ ...label, text: fitted(label.bar.label, label.width - 6) }))
+    .map((label) => ({ ...label, text: barLabel(label.bar, label.width - 4) }))
     .filter((label) => label.text);
   return {
     name: "labels",

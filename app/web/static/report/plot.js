@@ -6,7 +6,13 @@ export const FONT = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-s
 /** Plotly reads a little HTML in every label, so users' text goes through this first. */
 export const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-export const axis = (settings) => ({ gridcolor: COLOURS.grid, zeroline: false, fixedrange: true, ...settings });
+export const axis = (settings) => ({
+  gridcolor: COLOURS.grid,
+  zeroline: false,
+  ticklabelstandoff: 3,
+  fixedrange: true,
+  ...settings,
+});
 
 export function plot(element, traces, layout, config = {}) {
   const common = { font: { family: FONT, size: 12, color: COLOURS.faint }, showlegend: false };

@@ -23,6 +23,7 @@ export class ProgressPlot {
       line: { shape: "hv", width: 2, ...style },
       marker: { size: this.#history.map((_, index) => (index === this.#history.length - 1 ? 7 : 0)), opacity: 1 },
       hovertemplate: "%{y:,.6~r}",
+      cliponaxis: false,
     });
     const traces = [
       line("Objective", "objective", { color: COLOURS.accent }),
@@ -42,7 +43,7 @@ export class ProgressPlot {
         itemdoubleclick: false,
       },
       hovermode: "x unified",
-      xaxis: axis({ title: { text: "Seconds of solving" }, rangemode: "nonnegative", hoverformat: ".2f" }),
+      xaxis: axis({ title: { text: "Seconds of solving" }, rangemode: "tozero", hoverformat: ".2f" }),
       yaxis: axis({ rangemode: "nonnegative", automargin: true, separatethousands: true }),
     });
   }
