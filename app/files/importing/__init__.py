@@ -1,0 +1,19 @@
+"""Spreadsheets in. All that is known of a model comes from its request's schema, so a new one needs no code here."""
+
+from app.files.importing.context import Conventions
+from app.files.importing.importer import Imported, import_request, with_options
+from app.files.importing.sheet import TooLarge, Upload
+from app.files.importing.template import write_workbook
+from app.files.importing.xlsx_file import is_workbook, unpacked_size
+
+__all__ = [
+    "Conventions",
+    "Imported",
+    "TooLarge",
+    "Upload",
+    "import_request",
+    "is_workbook",
+    "unpacked_size",
+    "with_options",
+    "write_workbook",
+]

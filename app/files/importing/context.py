@@ -1,0 +1,35 @@
+"""What reading a table must know beyond its cells."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from app.files.importing.names import KnownIds
+from app.files.importing.report import Report
+from solvers.core.clock import Clock
+from solvers.core.parsing import _clock
+
+clock_of = _clock
+
+
+class Conventions(NamedTuple):
+    """Settles what a file leaves open. None means that the file must show it."""
+
+    day_first: bool | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+
+
+@dataclass
+class Context:
+    conventions: Conventions
+    report: Report
+    clock: Clock = field(default_factory=Clock)
+    ids: KnownIds = field(default_factory=KnownIds)
+
+
+class Unreadable(Exception):
+    """A cell cannot be read. The message continues a sentence that begins with the cell's text."""
+
+
+class Unsettled(Unreadable):
+    """A cell cannot be read for a reason that is the whole column's, and is said once."""

@@ -1,0 +1,70 @@
+"""Read the sheet of settings: every field that is not in a table, one a row."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from app.files.importing.columns import dotted
+from app.files.importing.context import Context
+from app.files.importing.headers import Vocabulary
+from app.files.importing.homes import put
+from app.files.importing.layout import Json
+from app.files.importing.names import KnownIds, fold
+from app.files.importing.shapes import Shape
+from app.files.importing.sheet import Cell, Place, Sheet, text_of
+from app.files.importing.values import Cells, Refused, read_columns
+from solvers.core.faults import Path
+from solvers.core.wording import shown, suggestion
+
+SHEET = "settings"
+HEADER = ("setting", "value", "note")
+
+
+class Setting(NamedTuple):
+    name: str
+    cell: Cell
+    place: Place
+
+
+def listed_settings(sheet: Sheet) -> list[Setting]:
+    """The rows that have a value. Columns past the second are for notes."""
+    left = min((next(at for at, cell in enumerate(row.cells) if cell is not None) for row in sheet.rows), default=0)
+    settings = [
+        Setting(text_of(row.at(left)), row.at(left + 1), sheet.at(row.number, left + 1))
+        for row in sheet.rows
+        if row.at(left + 1) is not None
+    ]
+    return settings[1:] if settings and fold(text_of(settings[0].cell)) in ("value", "wert") else settings
+
+
+def understood(settings: list[Setting], root: Shape, context: Context) -> list[Cells]:
+    vocabulary, known = Vocabulary(root, (), KnownIds(), steps=False), []
+    for name, cell, place in settings:
+        if column := vocabulary.meaning(name):
+            known.append(Cells(column, [cell], place._replace(header=name)))
+        else:
+            hint = suggestion(name, (dotted(path) for path, _ in setting_fields(root)))
+            context.report.fault(
+                place._replace(column=(place.column or 1) - 1), (), f"there is no setting {shown(name)}{hint}"
+            )
+    return known
+
+
+def read_settings(settings: list[Cells], request: Json, context: Context) -> None:
+    report = context.report
+    for (column, _, place), (value,) in zip(settings, read_columns(settings, context), strict=True):
+        if isinstance(value, Refused):
+            report.fault(place, column.path, value.detail)
+            report.explain(column.path)
+        elif put(request, column.path, value):
+            report.trace(column.path, place)
+        else:
+            report.fault(place, column.path, f"{dotted(column.path)} is set twice")
+
+
+def setting_fields(record: Shape, path: Path = ()) -> Iterator[tuple[Path, Shape]]:
+    """Those that a template offers."""
+    for name, shape in record.fields.items():
+        if shape.kind == "record" and name != "start_from":
+            yield from setting_fields(shape, (*path, name))
+        elif not shape.is_rows and shape.single.kind not in ("map", "record", "free"):
+            yield (*path, name), shape

@@ -1,0 +1,125 @@
+"""A table as it was saved, whether in a CSV file or a workbook."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from typing import NamedTuple
+
+from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped, unused-ignore]
+
+from solvers.core.wording import printable, shown
+
+MAX_CELLS = 4_000_000
+"""In one file, counting the empty ones between the others."""
+
+_EDGES = " \t\r\n\0\x1a\xa0\u2007\u200b\u200e\u200f\u202f\u3000\ufeff"
+
+
+class Upload(NamedTuple):
+    name: str
+    content: bytes
+
+
+class Exact(str):
+    """Text that was written `="like this"`, and is taken to the letter."""
+
+
+class Padded(float):
+    """A number that its cell's format shows with leading zeros."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A cell with no value: an error, or a formula that was never calculated."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | float | bool | date | time | timedelta | Broken | None
+
+
+class Row(NamedTuple):
+    number: int
+    """From 1, as a spreadsheet shows it."""
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else None
+
+
+class Place(NamedTuple):
+    file: str
+    sheet: str | None = None
+    row: int | None = None
+    column: int | None = None
+    header: str | None = None
+
+    def __str__(self) -> str:
+        parts = [printable(self.file[:200])]
+        if self.sheet is not None:
+            parts.append(f"sheet {shown(self.sheet)}")
+        if self.row is not None:
+            parts.append(f"row {self.row}")
+        if self.column is not None:
+            parts.append(f"column {column_name(self.column)}" + (f" ({shown(self.header)})" if self.header else ""))
+        return ", ".join(parts)
+
+
+class Sheet(NamedTuple):
+    place: Place
+    rows: list[Row]
+    """Those that are not empty."""
+
+    @property
+    def is_csv(self) -> bool:
+        return self.place.sheet is None
+
+    def at(self, row: int | None = None, column: int | None = None, header: str | None = None) -> Place:
+        return Place(self.place.file, self.place.sheet, row, column, header)
+
+
+class UnreadableFile(Exception):
+    def __init__(self, place: Place, detail: str) -> None:
+        super().__init__(f"{place}: {detail}")
+        self.place, self.detail = place, detail
+
+
+class TooLarge(Exception):
+    """A workbook unpacks past the body limit."""
+
+
+def tidy(text: str) -> str | None:
+    """Trim a cell's text, and spell its accents one way."""
+    text = text.strip(_EDGES)
+    if text.startswith('="') and text.endswith('"') and len(text) > 2:
+        return Exact(text[2:-1].replace('""', '"'))
+    return (text if text.isascii() else unicodedata.normalize("NFC", text)) or None
+
+
+def tidy_rows(lines: Iterable[Sequence[Cell]], first: int = 1) -> list[Row]:
+    rows = []
+    for number, line in enumerate(lines, first):
+        cells = [tidy(cell) if type(cell) is str else cell for cell in line]
+        if cells.count(None) < len(cells):
+            rows.append(Row(number, cells))
+    return rows
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as it reads."""
+    if isinstance(cell, Padded):
+        return cell.text
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell if isinstance(cell, str) else "" if cell is None else str(cell)
+
+
+def column_name(number: int) -> str:
+    """`A` for 0."""
+    return xl_col_to_name(number)

@@ -1,0 +1,77 @@
+"""Ids, words and lists, from a cell to what a request holds."""
+
+import re
+from datetime import date, time, timedelta
+from typing import Any
+
+from app.files.importing.context import Unreadable
+from app.files.importing.dates import iso
+from app.files.importing.names import fold
+from app.files.importing.numbers import whole_if_possible
+from app.files.importing.sheet import Cell, Exact, Padded, text_of, tidy
+from solvers.core.faults import InvalidRequest
+from solvers.core.json_text import read_json
+
+_ERRORS = re.compile(r"#(N/A|NV|DIV/0!|REF!|BEZUG!|VALUE!|WERT!|NAME\?|NUM!|ZAHL!|NULL!|SPILL!|CALC!|##+)")
+_ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
+_CONTROLS = re.compile(r"[\x00-\x1f\ufffd]")
+_SEPARATORS = re.compile(r"[,;|\n、，；]")
+_FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "wahr", "ja"), True) | dict.fromkeys(
+    ("false", "no", "n", "0", "falsch", "nein"), False
+)
+
+
+def read_id(cell: Cell) -> str:
+    if isinstance(cell, Exact):
+        return str(cell)
+    if isinstance(cell, date | time | timedelta):
+        raise Unreadable("is a date or time, where an id belongs; format the column as text and enter it again")
+    text = text_of(cell)
+    if _ROUNDED.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= 1e15):
+        raise Unreadable("is an id that a spreadsheet has rounded; format the column as text and enter it again")
+    if _ERRORS.fullmatch(text):
+        raise Unreadable("is a spreadsheet error")
+    if _CONTROLS.search(text):
+        raise Unreadable("holds a line break, a control character or a lost letter")
+    return text.upper() if isinstance(cell, bool) else text
+
+
+def split_list(cell: Cell) -> list[Cell]:
+    if type(cell) is not str:
+        return [cell]
+    return [entry for part in _SEPARATORS.split(cell) if (entry := tidy(part)) is not None]
+
+
+def read_choice(cell: Cell, choices: tuple[Any, ...]) -> Any:
+    """An unknown word is passed on, for validation to list the choices."""
+    word = fold(text_of(cell))
+    return next((choice for choice in choices if word in (fold(str(choice)), fold(f"{choice}s"))), text_of(cell))
+
+
+def read_flag(cell: Cell) -> bool:
+    if (flag := _FLAGS.get(text_of(cell).casefold())) is None:
+        raise Unreadable("is neither true nor false")
+    return flag
+
+
+def read_free(cell: Cell) -> Any:
+    """A cell of `meta`. Text stays text, whatever it looks like."""
+    if isinstance(cell, bool):
+        return cell
+    if isinstance(cell, float) and not isinstance(cell, Padded):
+        return whole_if_possible(cell)
+    return iso(cell) if isinstance(cell, date) else str(text_of(cell))
+
+
+def is_json(cell: Cell) -> bool:
+    return type(cell) is str and cell[0] + cell[-1] in ("[]", "{}")
+
+
+def read_json_cell(text: str) -> Any:
+    try:
+        document = read_json(text)
+    except InvalidRequest as error:
+        raise Unreadable(f"cannot be read: {error}") from None
+    if document.faults:
+        raise Unreadable(f"cannot be read: {document.faults[0].detail}")
+    return document.data

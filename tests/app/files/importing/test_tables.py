@@ -1,0 +1,70 @@
+"""Maps, routes, changeovers and machines."""
+
+import pytest
+
+from tests.app.files.importing.uploads import LINES, OVENS, faults, imported, only_fault, orders_of
+
+CHANGEOVERS = {"A": {"B": 1.5}, "B": {"A": 20}}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "from,to,time\nA,B,1.5\nB,A,20",
+        "From Product;To Product;Minutes\nA;B;1,5\nB;A;20",
+        ",A,B\nA,,1.5\nB,20,",
+        "Changeovers, week 1\n\nfrom \\ to;A;B\nA;-;1,5\nB;20;-",
+        "to/from\tA\tB\nA\t\t20\nB\t1.5\t",
+        "from/to (s),A,B\nA,,90\nB,1200,",
+    ],
+)
+def test_changeovers_as_a_matrix_or_three_columns(content):
+    assert imported(LINES, changeovers=content).problem["plant"]["changeovers"] == CHANGEOVERS
+
+
+@pytest.mark.parametrize(
+    "content", ["machine,from,to,time\nL1,A,B,1.5\nL1,B,A,20\n,A,B,7", "line,,A,B\nL1,A,,1.5\nL1,B,20,\n,A,,7"]
+)
+def test_changeovers_by_machine_replace_those_it_names(content):
+    old = {"X": {"Y": 1}}
+    plant = {"machines": [{"id": "L1", "changeovers": old}, {"id": "L2", "changeovers": old}], "changeovers": old}
+    result = imported(LINES | {"plant": plant}, changeovers=content)
+    assert result.problem["plant"] == {
+        "machines": [{"id": "L1", "changeovers": CHANGEOVERS}, {"id": "L2", "changeovers": old}],
+        "changeovers": {"A": {"B": 7}},
+    }
+    assert "no rows for L2" in result.warnings[0]
+
+
+def test_faults_of_changeovers_name_their_cells():
+    found = faults(LINES, changeovers=",A,B\nA,0,-1\nB,soon,0\nA,5,")
+    assert [detail.partition(": ")[0] for _, detail in found] == [
+        'changeovers.csv, row 2, column C ("B")',
+        'changeovers.csv, row 3, column B ("A")',
+        'changeovers.csv, row 4, column B ("A")',
+    ]
+    assert "from, to and time" in only_fault(LINES, changeovers="x,y,z\nA,B,1\nB,A,2")
+    assert "has no table of changeovers" in only_fault(OVENS | {"orders": []}, changeovers=",A\nA,0")
+
+
+def test_a_map_takes_dotted_columns_in_any_case():
+    orders = orders_of("id,unit_time,UNIT TIME.l1,Unit Time L.2 (h)\nA,3,,\nB,,4,1\nC,,,2", LINES)
+    assert [order["unit_time"] for order in orders] == [3, {"L1": 4, "L.2": 60}, {"L.2": 120}]
+    assert "column C" in only_fault(LINES, orders="id,unit_time,unit_time.L1\nA,3,4")
+    assert 'row 2, column C ("unit_time.L9")' in only_fault(LINES, orders="id,unit_time.L1,unit_time.L9\nA,3,4")
+
+
+def test_a_list_of_ids_in_one_cell():
+    assert orders_of('id,size,duration,ovens\nA,1,1,"OV-1, OV-2"')[0]["machines"] == ["OV-1", "OV-2"]
+    assert 'row 2, column D ("ovens")' in only_fault(orders="id,size,duration,ovens\nA,1,1,OV-1|OV-9")
+
+
+def test_machines_bring_their_downtime_and_what_is_lost_is_said():
+    plant = {"machines": [{"id": "B", "capacity": 1, "downtime": [{"start": 1, "end": 2}]}]}
+    content = "Machine,Capacity,Downtime Start,Downtime End\nA,5,1,2\nA,5,3,4\nB,6,,"
+    result = imported(OVENS | {"plant": plant, "orders": []}, machines=content)
+    assert result.problem["plant"]["machines"] == [
+        {"id": "A", "capacity": 5, "downtime": [{"start": 1, "end": 2}, {"start": 3, "end": 4}]},
+        {"id": "B", "capacity": 6},
+    ]
+    assert "downtime of B" in result.warnings[0]
