@@ -1,11 +1,84 @@
 """Read the files that the commands are given."""
 
+import json
 import sys
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Annotated, Any, Literal
 
+from typer import Option
+
+from app.cli.terminal import console
+from app.files.importing import Conventions, Imported, TooLarge, Upload, import_request, is_workbook, with_options
+from app.settings import Settings, load_settings
+from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.json_text import Document, read_json
+from solvers.core.model import AnyModel
+from solvers.core.request import Request
+from solvers.core.wording import printable
+from solvers.reading import read_request_data
+
+Orders = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the request's orders.")]
+Machines = Annotated[Path | None, Option(help="Likewise for its machines.")]
+Changeovers = Annotated[Path | None, Option(help="Likewise for its changeovers.")]
+DayFirst = Annotated[
+    bool | None, Option("--day-first/--month-first", help="How to read 03/04/2027.", show_default=False)
+]
+Decimal = Annotated[Literal[".", ","] | None, Option(help="The decimal mark, which settles 1.250.")]
+Encoding = Annotated[str | None, Option(help="That of CSV files with no byte-order mark, such as cp1250.")]
+
+_FLAGS = {
+    "day_first to true or false": "day_first with --day-first or --month-first",
+    "option decimal to": "option --decimal to",
+    "option encoding": "option --encoding",
+}
 
 
 def read_document(file: Path) -> Document:
-    """A JSON file, or standard input for `-`."""
-    return read_json(sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes())
+    """A JSON file or a workbook, or standard input for `-`."""
+    upload = _upload(file)
+    if not is_workbook(upload.content):
+        return read_json(upload.content)
+    problem = _import(upload, {}, Conventions(), load_settings(), {}).problem
+    return Document(json.dumps(problem), problem, [])
+
+
+def read_problem(
+    file: Path, tables: Mapping[str, Path | None], conventions: Conventions, settings: Settings, **options: Any
+) -> tuple[AnyModel, Request]:
+    """A request, with the tables of other files and the options that are not None in place of its own."""
+    main, uploads = _upload(file), {name: _upload(path) for name, path in tables.items() if path}
+    options = {name: value for name, value in options.items() if value is not None}
+    if uploads or is_workbook(main.content) or file.suffix.lower() in (".csv", ".tsv"):
+        imported = _import(main, uploads, conventions, settings, options)
+        return imported.model, imported.request
+    _, data, faults = read_json(main.content)
+    return read_request_data(with_options(data, options), settings, faults)
+
+
+def _upload(file: Path) -> Upload:
+    if str(file) == "-":
+        return Upload("standard input", sys.stdin.buffer.read())
+    return Upload(file.name, file.read_bytes())
+
+
+def _import(
+    main: Upload, tables: dict[str, Upload], conventions: Conventions, settings: Settings, options: dict[str, Any]
+) -> Imported:
+    try:
+        imported = import_request(main, tables, conventions, settings, settings.max_body_bytes, options)
+    except TooLarge as error:
+        raise InvalidRequest([Fault((), str(error))]) from None
+    except InvalidRequest as error:
+        # A cell's address says more here than a pointer into JSON that nobody sees.
+        faults = (Fault(() if ", row " in detail else path, _with_flags(detail)) for path, detail in error.faults)
+        raise InvalidRequest(faults, truncated=error.truncated) from None
+    for warning in imported.warnings:
+        console.print(f"Warning: {printable(_with_flags(warning))}", style="yellow")
+    return imported
+
+
+def _with_flags(message: str) -> str:
+    for option, flag in _FLAGS.items():
+        message = message.replace(option, flag)
+    return message

@@ -4,26 +4,29 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from app.cli.inputs import read_document
+from app.cli import inputs
 from app.cli.terminal import console, print_json, print_summary, progress_bar, solving_caption
 from app.files.exporting import FORMATS, export
+from app.files.importing import Conventions
 from app.settings import load_settings
 from solvers.core.model import AnyModel
 from solvers.core.request import Request
 from solvers.core.result import Result
 from solvers.core.solving import Solve, warm_up
 from solvers.core.wording import listed
-from solvers.reading import read_request_data
 
 EXTENSIONS = ["json", *FORMATS]
 
 
 def solve(
-    file: Annotated[Path, Argument(help="A JSON request, or - for standard input.")],
+    file: Annotated[Path, Argument(help="A JSON request or an XLSX workbook, or - for standard input.")],
+    orders: inputs.Orders = None,
+    machines: inputs.Machines = None,
+    changeovers: inputs.Changeovers = None,
     out: Annotated[
         list[Path] | None,
         Option(help=f"A file to write, as its extension says: {', '.join(EXTENSIONS)}. May be repeated."),
@@ -31,14 +34,19 @@ def solve(
     method: Annotated[str | None, Option(help="In place of the request's options.method.")] = None,
     time_limit: Annotated[float | None, Option(help="In place of options.time_limit, in seconds.")] = None,
     seed: Annotated[int | None, Option(help="In place of options.seed.")] = None,
+    day_first: inputs.DayFirst = None,
+    decimal: inputs.Decimal = None,
+    encoding: inputs.Encoding = None,
 ) -> None:
     """Solve a request here, with no server. Without --out, print the result. Ctrl-C keeps the best so far."""
+    tables = {"orders": orders, "machines": machines, "changeovers": changeovers}
     for path in out or ():
-        _require_writable(path)
+        _require_writable(path, [file, *filter(None, tables.values())])
     settings = load_settings()
-    _, data, faults = read_document(file)
-    data = _with_options(data, method=method, time_limit=time_limit, seed=seed)
-    model, request = read_request_data(data, settings, faults)
+    conventions = Conventions(day_first, decimal, encoding)
+    model, request = inputs.read_problem(
+        file, tables, conventions, settings, method=method, time_limit=time_limit, seed=seed
+    )
     result = _solve_with_progress(model, request, settings.threads)
     print_summary(result)
     for path in out or ():
@@ -49,21 +57,16 @@ def solve(
         print_json(result.model_dump_json())
 
 
-def _require_writable(path: Path) -> None:
+def _require_writable(path: Path, sources: list[Path]) -> None:
     """Before the solve, so that a slip of the finger does not cost its result."""
     if path.suffix[1:].lower() not in EXTENSIONS:
         raise BadParameter(f"{path} has none of the extensions {listed(EXTENSIONS)}", param_hint="--out")
     existed = path.exists()
+    if existed and any(source.exists() and path.samefile(source) for source in sources):
+        raise BadParameter(f"{path} is also read, and would be lost", param_hint="--out")
     path.open("ab").close()
     if not existed:
         path.unlink()
-
-
-def _with_options(data: Any, **flags: Any) -> Any:
-    given = {name: value for name, value in flags.items() if value is not None}
-    if given and isinstance(data, dict) and isinstance(options := data.get("options", {}), dict):
-        return data | {"options": options | given}
-    return data
 
 
 def _solve_with_progress(model: AnyModel, request: Request, threads: int) -> Result:
