@@ -6,9 +6,6 @@ from typing import Literal, NamedTuple
 from app.files.importing.names import KnownIds
 from app.files.importing.report import Report
 from solvers.core.clock import Clock
-from solvers.core.parsing import _clock
-
-clock_of = _clock
 
 
 class Conventions(NamedTuple):

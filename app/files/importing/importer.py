@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from app.files.importing import settings
-from app.files.importing.context import Context, Conventions, clock_of
+from app.files.importing.context import Context, Conventions
 from app.files.importing.encoding import known_encoding
 from app.files.importing.homes import Homes
 from app.files.importing.layout import EACH, Json, Table, objects_at, plant_ids, tables_of
@@ -22,6 +22,7 @@ from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.json_text import read_json
 from solvers.core.limits import Limits
 from solvers.core.model import AnyModel
+from solvers.core.parsing import clock_of
 from solvers.core.request import Request
 from solvers.core.wording import listed, shown, suggestion
 from solvers.reading import read_request_data

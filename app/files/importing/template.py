@@ -13,7 +13,7 @@ import xlsxwriter  # type: ignore[import-untyped, unused-ignore]
 from app.files.importing import settings
 from app.files.importing.body import may_be_total
 from app.files.importing.columns import dotted
-from app.files.importing.context import Unreadable, clock_of
+from app.files.importing.context import Unreadable
 from app.files.importing.dates import could_be_dates, iso
 from app.files.importing.layout import Json, Table, tables_of
 from app.files.importing.shapes import INSTANTS, Shape, record_shape
@@ -21,6 +21,7 @@ from app.files.importing.sheet import tidy
 from app.files.importing.texts import is_json, read_id, split_list
 from solvers.catalogue import MODELS
 from solvers.core.clock import Clock
+from solvers.core.parsing import clock_of
 
 Line = dict[str, Any]
 """A row's cells by header."""
