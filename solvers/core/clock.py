@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from itertools import pairwise
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from solvers.core.wording import shown, suggestion
+from solvers.core.wording import number, shown, suggestion
 
 Unit = Literal["second", "minute", "hour", "day", "week", "year"]
 
@@ -19,6 +20,8 @@ SECONDS: dict[str, int] = {
     "year": 365 * 86_400,
 }
 
+_SPOKEN_UNITS = ("day", "hour", "minute", "second")
+
 _ISO_DURATION = re.compile(
     "P(?=.)(?:(?P<year>#)Y)?(?:(?P<month>#)M)?(?:(?P<week>#)W)?(?:(?P<day>#)D)?"
     "(?:T(?=.)(?:(?P<hour>#)H)?(?:(?P<minute>#)M)?(?:(?P<second>#)S)?)?".replace("#", r"\d+(?:[.,]\d+)?"),
@@ -26,6 +29,10 @@ _ISO_DURATION = re.compile(
 )
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _ISO_DATE_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d|\d{8}T\d", re.ASCII)
+
+
+def _counted(count: float, unit: str) -> str:
+    return f"{number(count)} {unit}{'' if count == 1 else 's'}"
 
 
 def read_zone(name: str) -> ZoneInfo:
@@ -93,6 +100,15 @@ class Clock:
             return (self.start + elapsed).astimezone(self.zone)
         except (OverflowError, ValueError):
             return None
+
+    def spoken(self, length: float) -> str:
+        """`1 minute`, `12.5 hours`; from 120 units on, in two larger ones: `19 hours 38 minutes`."""
+        if length < 120 or self.unit not in _SPOKEN_UNITS[1:]:
+            return _counted(round(length, 2) if length >= 1 else float(f"{length:.2g}"), self.unit)
+        seconds = length * SECONDS[self.unit]
+        large, small = next(pair for pair in pairwise(_SPOKEN_UNITS) if seconds >= 2 * SECONDS[pair[0]])
+        whole, rest = divmod(round(seconds / SECONDS[small]), SECONDS[large] // SECONDS[small])
+        return _counted(whole, large) + (f" {_counted(rest, small)}" if rest else "")
 
     def iso(self, instant: float) -> str | None:
         moment = self.date_time(instant)

@@ -22,6 +22,10 @@ class Span(NamedTuple):
     end: float
     label: str
     orders: Sequence[str]
+    batch: int | None = None
+    """Where one batch has several bars: its place in the schedule, from 1. For the tables of an export."""
+    quantities: Sequence[int] = ()
+    """Where an order can be split: the units of each of `orders`."""
 
 
 class GanttTime(Reply):

@@ -12,7 +12,7 @@ from solvers.core.gantt import Span
 from solvers.core.request import Machine, Request
 from solvers.core.tolerance import EPS, exceeds
 from solvers.core.verdict import OrderOutcome, Why
-from solvers.core.wording import length_of_time, listed
+from solvers.core.wording import listed
 
 MAX_BEHIND = 10
 
@@ -93,7 +93,7 @@ class Explainer:
 
     def why(self, order: OrderOutcome, trace: Trace) -> Why:
         assert order.due is not None and order.lateness is not None
-        opening = f"Order {order.id} is {self._length(order.lateness)} late"
+        opening = f"Order {order.id} is {self._clock.spoken(order.lateness)} late"
         if exceeds(trace.earliest, order.due):
             text = f"{opening}. Even alone in the plant it would be done only at {self._instant(trace.earliest)}"
             text += f", {self._blame(order.due, trace)}."
@@ -145,24 +145,21 @@ class Explainer:
 
     def _blame(self, due: float, trace: Trace) -> str:
         if due < 0:
-            return f"because it was overdue when the plan began and its own work takes {self._length(trace.own_work)}"
+            return f"because it was overdue when the plan began and its own work takes {self._clock.spoken(trace.own_work)}"
         if exceeds(trace.own_work, due):
-            return f"because its own work takes {self._length(trace.own_work)}"
+            return f"because its own work takes {self._clock.spoken(trace.own_work)}"
         if exceeds(trace.without_downtime, due):
             return "because its release comes too late"
         return "because of downtime: a machine that it needs is not available in time"
 
     def _told(self, loss: _Loss) -> str:
-        time = self._length(loss.time)
+        time = self._clock.spoken(loss.time)
         others = listed(loss.orders) if len(loss.orders) <= 3 else f"{', '.join(loss.orders[-3:])} and others"
         if loss.cause == "capacity":
             return f"it waited {time} for {loss.machine}, behind {others}"
         if loss.cause == "grouped":
             return f"it lost {time} at {loss.machine} by running together with {others}"
         return f"nothing was in its way, but the plan holds it for {time} while {loss.machine} stands idle"
-
-    def _length(self, length: float) -> str:
-        return length_of_time(length, self._clock.unit)
 
     def _instant(self, instant: float) -> str:
         moment = self._clock.date_time(instant)

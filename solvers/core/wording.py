@@ -44,9 +44,3 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if nearest := difflib.get_close_matches(name[:200].casefold(), folded, n=1, cutoff=0.5):
         return f'; did you mean "{folded[nearest[0]]}"?'
     return f"; the known ones are {listed(choices, most=12)}" if choices else ""
-
-
-def length_of_time(length: float, unit: str) -> str:
-    """`1 minute`, `12.5 hours`."""
-    rounded = number(round(length, 2) if length >= 1 else float(f"{length:.2g}"))
-    return f"{rounded} {unit}{'' if rounded == '1' else 's'}"

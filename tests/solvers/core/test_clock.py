@@ -1,6 +1,7 @@
 import pytest
 
 import solvers
+from solvers.core.clock import Clock
 from solvers.core.limits import Limits
 from solvers.reading import read_request
 from tests.support.problems import tiny
@@ -66,3 +67,9 @@ def test_date_times_come_out_with_the_offset_of_their_day():
 
 def test_an_integer_id_is_its_text():
     assert order({}).id == "7"
+
+
+def test_lengths_of_time_read_as_a_planner_says_them():
+    said = [Clock("minute").spoken(length) for length in (1, 0.004, 90.5, 120, 1177.82, 3000)]
+    assert said == ["1 minute", "0.004 minutes", "90.5 minutes", "2 hours", "19 hours 38 minutes", "2 days 2 hours"]
+    assert (Clock("second").spoken(121), Clock("day").spoken(400)) == ("2 minutes 1 second", "400 days")
