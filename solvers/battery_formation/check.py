@@ -1,0 +1,143 @@
+"""The rules of `battery_formation`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+from solvers.battery_formation.passage import Passage, passages
+from solvers.battery_formation.schema import FormationBatch, FormationFamily, FormationRequest, FormationSchedule
+from solvers.core.audit import DUE_DATE_KPIS, Audit, due_date_kpis, outcomes
+from solvers.core.model import Kpi
+from solvers.core.request import Machine
+from solvers.core.tolerance import exceeds
+from solvers.core.verdict import Kpis, Verdict
+from solvers.core.wording import listed, number
+
+KPIS = {
+    **DUE_DATE_KPIS,
+    "batches": Kpi("Batches", "count"),
+    "shared_batches": Kpi("Batches of two types", "count"),
+    "split_orders": Kpi("Split orders", "count"),
+    "blocked_time": Kpi("Blocked time", "time"),
+    "filler_blocked_time": Kpi("Blocked time of the filler", "time"),
+    "bath_blocked_time": Kpi("Blocked time of the baths", "time"),
+    "fill_rate": Kpi("Bath fill rate", "ratio"),
+    "utilisation": Kpi("Utilisation", "ratio"),
+}
+
+
+def check(request: FormationRequest, schedule: FormationSchedule) -> Verdict:
+    plant, audit = request.plant, Audit()
+    baths, families = {bath.id: bath for bath in plant.baths}, plant.family_by_type()
+    made = _check_quantities(audit, request, schedule)
+    batches = list(passages(request, schedule))
+    for passage in batches:
+        if len(passage.lines) > 1 or passage.units > passage.family.capacity:
+            _check_contents(audit, passage, families)
+        _check_times(audit, passage, plant.filler, baths.get(passage.batch.bath), plant.finisher)
+    completion = {name: end for name, end in _last_units(batches).items() if name in made}
+    totals = due_date_kpis(request.orders, completion)
+    objective = totals["weighted_tardiness"] if len(completion) == len(request.orders) else None
+    kpis: Kpis = {**totals, **_line_kpis(batches), "utilisation": _utilisation(request, batches, totals["makespan"])}
+    return audit.verdict(objective, kpis, outcomes(request.orders, completion))
+
+
+def _named(batch: FormationBatch) -> str:
+    return f"the batch in {batch.bath} at {number(batch.charge_start)}"
+
+
+def _check_quantities(audit: Audit, request: FormationRequest, schedule: FormationSchedule) -> set[str]:
+    """Rule 1. Returns the orders of which every unit is made."""
+    units: dict[str, int] = defaultdict(int)
+    for batch in schedule.batches:
+        if not batch.contents:
+            audit.fail("empty_batch", f"{_named(batch)} holds no order", machine=batch.bath)
+        for line in batch.contents:
+            units[line.order] += line.quantity
+    audit.each_once((order.id for order in request.orders), iter(units))
+    for order in request.orders:
+        if units.get(order.id, order.quantity) != order.quantity:
+            detail = f"order {order.id} is for {order.quantity:,} units, but the batches hold {units[order.id]:,}"
+            audit.fail("quantity", detail, [order.id])
+    return {order.id for order in request.orders if units.get(order.id, 0) >= order.quantity}
+
+
+def _check_contents(audit: Audit, passage: Passage, families: Mapping[str, FormationFamily]) -> None:
+    """Rule 2."""
+
+    def fail(rule: str, complaint: str) -> None:
+        audit.fail(rule, f"{_named(passage.batch)} {complaint}", passage.orders, passage.batch.bath)
+
+    units: dict[str, int] = {}
+    runs, previous = 0, None
+    for order, quantity in passage.lines:
+        units[order.type] = units.get(order.type, 0) + quantity
+        runs, previous = runs + (order.type != previous), order.type
+    room = passage.family.capacity // len(units)
+    if any(families[name] is not passage.family for name in units):
+        fail("family", f"mixes the families {listed(sorted({families[name].id for name in units}))}")
+    elif len(units) > 2:
+        fail("types", f"holds the types {listed(units)}, but a bath takes at most two")
+    elif max(units.values()) > room:
+        name = max(units, key=units.__getitem__)
+        fail("capacity", f"has {units[name]:,} units of {name}, but {'half ' * (len(units) - 1)}a bath holds {room:,}")
+    if runs > len(units):
+        fail("type_order", "has lines of one type that do not stand together")
+
+
+def _check_times(audit: Audit, passage: Passage, filler: Machine, bath: Machine | None, finisher: Machine) -> None:
+    """Rules 3 to 5. A machine works for its processing time, and is occupied until the next one takes over."""
+    batch, orders = passage.batch, passage.orders
+    for order, _ in passage.lines:
+        audit.released(order.id, order.release, batch.fill_start)
+    if exceeds(passage.filled, batch.charge_start):
+        detail = f"{_named(batch)} starts to charge before it is filled, at {number(passage.filled)}"
+        audit.fail("precedence", detail, orders, batch.bath)
+    if exceeds(passage.charged, batch.finish_start):
+        detail = f"{_named(batch)} is unloaded at {number(batch.finish_start)}"
+        audit.fail("precedence", f"{detail}, but charges until {number(passage.charged)}", orders, batch.bath)
+    audit.work(filler, batch.fill_start, passage.filled, orders)
+    audit.occupy(filler.id, batch.fill_start, max(passage.filled, batch.charge_start), orders)
+    if bath is None:
+        audit.fail("unknown_machine", f"the plant has no bath {batch.bath}", orders, batch.bath)
+    else:
+        audit.work(bath, batch.charge_start, passage.charged, orders)
+        audit.occupy(bath.id, batch.charge_start, max(passage.charged, batch.finish_start), orders)
+    audit.work(finisher, batch.finish_start, passage.finished, orders)
+    audit.occupy(finisher.id, batch.finish_start, passage.finished, orders)
+
+
+def _last_units(batches: list[Passage]) -> dict[str, float]:
+    """Rule 6: when each order's last unit leaves the finisher."""
+    ends: dict[str, float] = {}
+    for passage in batches:
+        through = 0
+        for order, quantity in passage.lines:
+            through += quantity
+            end = passage.batch.finish_start + through * passage.family.finish_time
+            ends[order.id] = max(end, ends.get(order.id, end))
+    return ends
+
+
+def _line_kpis(batches: list[Passage]) -> dict[str, float]:
+    at_filler = sum(max(0.0, each.batch.charge_start - each.filled) for each in batches)
+    in_baths = sum(max(0.0, each.batch.finish_start - each.charged) for each in batches)
+    pieces = Counter(name for each in batches for name in each.orders)
+    return {
+        "batches": len(batches),
+        "shared_batches": sum(each.lines[0][0].type != each.lines[-1][0].type for each in batches),
+        "split_orders": sum(count > 1 for count in pieces.values()),
+        "blocked_time": at_filler + in_baths,
+        "filler_blocked_time": at_filler,
+        "bath_blocked_time": in_baths,
+        "fill_rate": sum(each.units / each.family.capacity for each in batches) / max(1, len(batches)),
+    }
+
+
+def _utilisation(request: FormationRequest, batches: list[Passage], makespan: float) -> dict[str, float]:
+    """The share of the makespan in which each machine works. Being blocked is not work."""
+    busy: dict[str, float] = defaultdict(float)
+    for each in batches:
+        busy[each.batch.bath] += each.family.charge_time
+    busy[request.plant.filler.id] = sum(each.units * each.family.fill_time for each in batches)
+    busy[request.plant.finisher.id] = sum(each.units * each.family.finish_time for each in batches)
+    return {m.id: busy[m.id] / makespan if makespan > 0 else 0.0 for _, _, m in request.placed_machines()}

@@ -1,0 +1,23 @@
+"""The Gantt bars of `battery_formation`: each batch's work at the three stages, and the blocking between."""
+
+from collections.abc import Iterator
+
+from solvers.battery_formation.passage import passages
+from solvers.battery_formation.schema import FormationRequest, FormationSchedule
+from solvers.core.gantt import Span
+from solvers.core.tolerance import exceeds
+from solvers.core.wording import listed
+
+
+def spans(request: FormationRequest, schedule: FormationSchedule) -> Iterator[Span]:
+    filler, finisher = request.plant.filler.id, request.plant.finisher.id
+    for passage in passages(request, schedule):
+        batch, orders = passage.batch, passage.orders
+        label = listed(orders, most=3)
+        yield Span(filler, "work", batch.fill_start, passage.filled, label, orders)
+        if exceeds(batch.charge_start, passage.filled):
+            yield Span(filler, "blocked", passage.filled, batch.charge_start, f"Waits for {batch.bath}", orders)
+        yield Span(batch.bath, "work", batch.charge_start, passage.charged, label, orders)
+        if exceeds(batch.finish_start, passage.charged):
+            yield Span(batch.bath, "blocked", passage.charged, batch.finish_start, f"Waits for {finisher}", orders)
+        yield Span(finisher, "work", batch.finish_start, passage.finished, label, orders)

@@ -1,0 +1,122 @@
+"""The request and schedule of `battery_formation`."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic import Field
+
+from solvers.core.faults import Fault, repeated
+from solvers.core.fields import Amount, Count, Due, Duration, Id, Instant, Moment, Strict
+from solvers.core.limits import Limits, too_many
+from solvers.core.request import Machine, Options, Order, PlacedMachine, Request
+from solvers.core.wording import suggestion
+
+
+class FormationFamily(Strict):
+    """Battery types that charge alike, so that two of them may share a bath."""
+
+    id: Id
+    capacity: Count
+    """Units in a bath. Two types that share one get half each, rounded down."""
+    fill_time: Duration
+    """Per unit."""
+    charge_time: Duration
+    """Per batch."""
+    finish_time: Duration
+    """Per unit."""
+    types: list[Id] = Field(min_length=1)
+    """Each type is in one family."""
+
+    def loads(self, units: int) -> int:
+        """How many baths these units fill."""
+        return -(-units // self.capacity)
+
+
+class FormationPlant(Strict):
+    filler: Machine
+    baths: list[Machine] = Field(min_length=1)
+    finisher: Machine
+    families: list[FormationFamily] = Field(min_length=1)
+
+    def family_by_type(self) -> dict[str, FormationFamily]:
+        return {name: family for family in self.families for name in family.types}
+
+
+class FormationOrder(Order):
+    type: Id
+    """A type of one of the plant's families."""
+    quantity: Count
+    """Whole units. The order may be split over batches."""
+    due: Due
+    weight: Amount = 1
+    release: Instant = 0
+
+
+class FormationLine(Strict):
+    order: Id
+    quantity: Count
+
+
+class FormationBatch(Strict):
+    bath: Id
+    fill_start: Moment
+    charge_start: Moment
+    """Until then the batch blocks the filler."""
+    finish_start: Moment
+    """Until then the batch blocks its bath."""
+    contents: list[FormationLine]
+    """In the order in which the finisher takes them. A type's lines stand together."""
+
+
+class FormationSchedule(Strict):
+    batches: list[FormationBatch]
+
+
+class FormationOptions(Options):
+    start_from: FormationSchedule | None = None
+
+
+class FormationRequest(Request):
+    """One filler, parallel charging baths and one finisher, with no buffer between them."""
+
+    model: Literal["battery_formation"]
+    plant: FormationPlant
+    orders: list[FormationOrder]
+    options: FormationOptions = Field(default_factory=FormationOptions)
+
+    def placed_machines(self) -> Iterator[PlacedMachine]:
+        yield ("plant", "filler"), "Filler", self.plant.filler
+        for index, bath in enumerate(self.plant.baths):
+            yield ("plant", "baths", index), "Baths", bath
+        yield ("plant", "finisher"), "Finisher", self.plant.finisher
+
+    def bath_loads(self) -> list[int]:
+        """For each order, the baths that it would fill alone."""
+        families = self.plant.family_by_type()
+        return [families[o.type].loads(o.quantity) if o.type in families else 0 for o in self.orders]
+
+    def faults(self, limits: Limits) -> Iterator[Fault]:
+        yield from self._faults_of_families()
+        families = self.plant.family_by_type()
+        for index, order in enumerate(self.orders):
+            if order.type not in families:
+                detail = f"order {order.id} has type {order.type}, which is in no family"
+                yield Fault(("orders", index, "type"), detail + suggestion(order.type, families))
+        loads = self.bath_loads()
+        if sum(loads) > limits.max_bath_loads:
+            most = max(loads)
+            index = loads.index(most)
+            path = ("orders", index, "quantity") if most > limits.max_bath_loads else ("orders",)
+            fault = too_many(path, sum(loads), "bath loads", limits.max_bath_loads, "max_bath_loads")
+            yield Fault(path, f"{fault.detail}; the largest order, {self.orders[index].id}, takes {most:,}")
+
+    def _faults_of_families(self) -> Iterator[Fault]:
+        families = self.plant.families
+        yield from repeated("family", ((("plant", "families", i, "id"), f.id) for i, f in enumerate(families)))
+        home: dict[str, FormationFamily] = {}
+        for index, family in enumerate(families):
+            for place, name in enumerate(family.types):
+                if name in home:
+                    where = "twice in family" if home[name] is family else f"in two families, {home[name].id} and"
+                    yield Fault(("plant", "families", index, "types", place), f"type {name} is {where} {family.id}")
+                home.setdefault(name, family)
