@@ -144,10 +144,9 @@ class Explainer:
         return list(found)[:MAX_BEHIND][::-1]
 
     def _blame(self, due: float, trace: Trace) -> str:
-        if due < 0:
-            return f"because it was overdue when the plan began and its own work takes {self._clock.spoken(trace.own_work)}"
         if exceeds(trace.own_work, due):
-            return f"because its own work takes {self._clock.spoken(trace.own_work)}"
+            overdue = "it was overdue when the plan began and " if due < 0 else ""
+            return f"because {overdue}its own work takes {self._clock.spoken(trace.own_work)}"
         if exceeds(trace.without_downtime, due):
             return "because its release comes too late"
         return "because of downtime: a machine that it needs is not available in time"
