@@ -1,0 +1,1 @@
+"""Steelmaking and continuous casting, after Nahavandi and Nakhaeinejad."""

@@ -1,0 +1,226 @@
+"""The rules of `steel_casting`."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from solvers.core.audit import Audit, outcomes
+from solvers.core.calendar import Calendar
+from solvers.core.model import Kpi
+from solvers.core.tolerance import EPS, differs, exceeds
+from solvers.core.verdict import Kpis, Verdict
+from solvers.core.wording import listed, number
+from solvers.steel_casting.schema import CastingHeat, CastingOperation, CastingRequest, CastingSchedule
+
+KPIS = {
+    "earliness": Kpi("Earliness cost", "cost"),
+    "tardiness": Kpi("Tardiness cost", "cost"),
+    "makespan": Kpi("Makespan", "time"),
+    "late_orders": Kpi("Late heats", "count"),
+    "casts": Kpi("Casts", "count"),
+    "total_wait": Kpi("Total wait", "time"),
+    "longest_wait": Kpi("Longest wait", "time"),
+    "wait_before_casting": Kpi("Total wait before casting", "time"),
+    "utilisation": Kpi("Utilisation", "ratio"),
+}
+MAX_WARNINGS = 50
+
+Visits = dict[tuple[str, str], CastingOperation]
+"""The operations by heat and stage."""
+
+
+class CastRun(NamedTuple):
+    """A cast on its caster."""
+
+    start: float
+    end: float
+    setup: float
+    heats: list[CastingHeat]
+
+
+def check(request: CastingRequest, schedule: CastingSchedule) -> Verdict:
+    audit = Audit()
+    visits = _read_visits(audit, request, schedule)
+    waits = [_check_route(audit, request, heat, visits) for heat in request.orders]
+    casting = request.plant.stages[-1].id
+    poured = {heat: operation for (heat, stage), operation in visits.items() if stage == casting}
+    _check_casts(audit, request, poured)
+    runs = cast_runs(request, poured)
+    _check_setups(audit, runs)
+    if request.plant.sequence == "fixed":
+        _check_listed_order(audit, request, visits)
+    completion = {heat: operation.end for heat, operation in poured.items()}
+    earliness, tardiness = costs(request, completion)
+    whole = len(visits) == sum(len(heat.durations) for heat in request.orders)
+    objective = request.weights.earliness * earliness + request.weights.tardiness * tardiness
+    kpis: Kpis = {"earliness": earliness, "tardiness": tardiness, **_kpis(request, visits, completion, waits)}
+    warnings = [*_idle_setups(request), *_long_casts(request, runs)][:MAX_WARNINGS]
+    return audit.verdict(objective if whole else None, kpis, outcomes(request.orders, completion), warnings)
+
+
+def costs(request: CastingRequest, completion: Mapping[str, float]) -> tuple[float, float]:
+    """The earliness cost and the tardiness cost."""
+    earliness = tardiness = 0.0
+    for heat in request.orders:
+        lateness = completion.get(heat.id, heat.due) - heat.due
+        if lateness > 0:
+            tardiness += heat.tardiness_cost * lateness
+        else:
+            earliness -= heat.earliness_cost * lateness
+    return earliness, tardiness
+
+
+def cast_runs(request: CastingRequest, poured: Mapping[str, CastingOperation]) -> dict[str, list[CastRun]]:
+    """Each caster's casts, in order of time. `poured` holds the heats' casting operations."""
+    runs = defaultdict(list)
+    for heats in request.casts().values():
+        first, last = poured.get(heats[0].id), poured.get(heats[-1].id)
+        if first and last and first.machine == last.machine:
+            runs[first.machine].append(CastRun(first.start, last.end, request.setup_before(heats[0]), heats))
+    for each in runs.values():
+        # Casts of no length can share an instant. The one whose setup begins first then came first.
+        each.sort(key=lambda run: run.start - run.setup + run.end)
+    return runs
+
+
+def _read_visits(audit: Audit, request: CastingRequest, schedule: CastingSchedule) -> Visits:
+    heats = {heat.id: heat for heat in request.orders}
+    machines = {(stage.id, machine.id): machine for stage in request.plant.stages for machine in stage.machines}
+    visits: Visits = {}
+    for operation in schedule.operations:
+        name, stage, heat = operation.order, operation.stage, heats.get(operation.order)
+        if heat is None:
+            audit.fail("unknown_order", f"heat {name} is not in the request", [name])
+        elif stage not in heat.durations:
+            audit.fail("unknown_stage", f"heat {name} does not pass through a stage {stage}", [name])
+        elif (name, stage) in visits:
+            audit.fail("repeated_order", f"heat {name} is scheduled more than once at {stage}", [name])
+        else:
+            visits[name, stage] = operation
+            if machine := machines.get((stage, operation.machine)):
+                _check_duration(audit, heat, operation)
+                audit.work(machine, operation.start, operation.end, [name])
+                audit.occupy(machine.id, operation.start, operation.end, [name])
+            else:
+                detail = f"stage {stage} has no machine {operation.machine}"
+                audit.fail("unknown_machine", detail, [name], operation.machine)
+    return visits
+
+
+def _check_duration(audit: Audit, heat: CastingHeat, operation: CastingOperation) -> None:
+    times, machine = heat.durations[operation.stage], operation.machine
+    duration = times.get(machine) if isinstance(times, dict) else times
+    if duration is None:
+        audit.fail("machine_not_allowed", f"heat {heat.id} may not use {machine}", [heat.id], machine)
+    elif differs(operation.end, operation.start + duration):
+        lasts = number(operation.end - operation.start)
+        detail = f"heat {heat.id} spends {lasts} on {machine}, but takes {number(duration)}"
+        audit.fail("duration", detail, [heat.id], machine)
+
+
+def _check_route(audit: Audit, request: CastingRequest, heat: CastingHeat, visits: Visits) -> list[float]:
+    """Returns the heat's waits, or none if its route has a hole."""
+    plant = request.plant
+    stages = [stage for stage in plant.stages if stage.id in heat.durations]
+    if missing := [stage.id for stage in stages if (heat.id, stage.id) not in visits]:
+        audit.fail("missing_order", f"heat {heat.id} is not scheduled at {listed(missing)}", [heat.id])
+        return []
+    route = [visits[heat.id, stage.id] for stage in stages]
+    audit.released(heat.id, heat.release, route[0].start)
+    waits = []
+    for stage, (before, after) in zip(stages, pairwise(route), strict=False):
+        arrival = before.end + stage.transfer_time
+        waits.append(max(0.0, after.start - arrival))
+        if exceeds(arrival, after.start):
+            detail = f"heat {heat.id} starts {after.stage} at {number(after.start)}, but arrives at {number(arrival)}"
+            audit.fail("route", detail, [heat.id], after.machine)
+        _check_wait(audit, "max_wait", plant.max_wait, waits[-1], after)
+    if waits:
+        _check_wait(audit, "max_wait_before_casting", plant.max_wait_before_casting, waits[-1], route[-1])
+        _check_wait(audit, "max_total_wait", plant.max_total_wait, sum(waits), route[-1])
+    return waits
+
+
+def _check_wait(audit: Audit, rule: str, limit: float | None, wait: float, until: CastingOperation) -> None:
+    # Compared as instants, whose size decides how much rounding is forgiven.
+    if limit is not None and exceeds(until.start, until.start - wait + limit):
+        detail = f"heat {until.order} waits {number(wait)} before {until.stage}, but {rule} is {number(limit)}"
+        audit.fail(rule, detail, [until.order], until.machine)
+
+
+def _check_casts(audit: Audit, request: CastingRequest, poured: Mapping[str, CastingOperation]) -> None:
+    for cast, heats in request.casts().items():
+        for before, after in pairwise(poured.get(heat.id) for heat in heats):
+            if before is None or after is None:
+                continue
+            pair = [before.order, after.order]
+            if before.machine != after.machine:
+                detail = f"cast {cast} is split between {before.machine} and {after.machine}"
+                audit.fail("cast_split", detail, pair, after.machine)
+            elif differs(before.end, after.start):
+                detail = (
+                    f"cast {cast} is broken: heat {before.order} ends at {number(before.end)}, "
+                    f"but heat {after.order} starts at {number(after.start)}"
+                )
+                audit.fail("cast_break", detail, pair, after.machine)
+
+
+def _check_setups(audit: Audit, runs: Mapping[str, list[CastRun]]) -> None:
+    for caster, each in runs.items():
+        for before, after in pairwise(each):
+            if exceeds(before.end + after.setup, after.start):
+                last, first = before.heats[-1], after.heats[0]
+                detail = (
+                    f"{caster} starts cast {first.cast} at {number(after.start)}, but cast {last.cast} ends at "
+                    f"{number(before.end)} and the setup takes {number(after.setup)}"
+                )
+                audit.fail("cast_setup", detail, [last.id, first.id], caster)
+
+
+def _check_listed_order(audit: Audit, request: CastingRequest, visits: Visits) -> None:
+    last: dict[str, CastingOperation] = {}
+    for heat in request.orders:
+        for stage in heat.durations:
+            if operation := visits.get((heat.id, stage)):
+                before = last.get(operation.machine)
+                if before and exceeds(before.end, operation.start):
+                    detail = f"{operation.machine} takes heat {heat.id} before it is done with {before.order}"
+                    audit.fail("sequence", f"{detail}, which is listed first", [before.order, heat.id], before.machine)
+                last[operation.machine] = operation
+
+
+def _kpis(request: CastingRequest, visits: Visits, completion: Mapping[str, float], waits: list[list[float]]) -> Kpis:
+    makespan = max(completion.values(), default=0.0)
+    busy = defaultdict[str, float](float)
+    for operation in visits.values():
+        busy[operation.machine] += operation.end - operation.start
+    return {
+        "makespan": makespan,
+        "late_orders": sum(completion.get(heat.id, heat.due) - heat.due > EPS for heat in request.orders),
+        "casts": len({heat.cast for heat in request.orders}),
+        "total_wait": sum(map(sum, waits)),
+        "longest_wait": max((max(each) for each in waits if each), default=0.0),
+        "wait_before_casting": sum(each[-1] for each in waits if each),
+        "utilisation": {m.id: busy[m.id] / makespan if makespan > 0 else 0.0 for _, _, m in request.placed_machines()},
+    }
+
+
+def _idle_setups(request: CastingRequest) -> Iterator[str]:
+    for cast, (first, *others) in request.casts().items():
+        if names := [heat.id for heat in others if heat.setup not in (None, request.setup_before(first))]:
+            yield f"The setup of {listed(names)} has no effect: only that of {first.id}, first in cast {cast}, counts."
+
+
+def _long_casts(request: CastingRequest, runs: Mapping[str, list[CastRun]]) -> Iterator[str]:
+    """The core warns of single heats that fit no open stretch, but a cast cannot be interrupted either."""
+    for caster in request.plant.stages[-1].machines:
+        if caster.downtime and (calendar := Calendar(caster)).longest_stretch > 0:
+            for start, end, _, heats in runs.get(caster.id, ()):
+                after_the_last = not exceeds(calendar.windows[-1][1], start)
+                if len(heats) > 1 and after_the_last and exceeds(end - start, calendar.longest_stretch):
+                    yield (
+                        f"Cast {heats[0].cast} ({listed(heat.id for heat in heats)}) takes {number(end - start)} on "
+                        f"{caster.id}, whose longest open stretch is {number(calendar.longest_stretch)}, "
+                        "so it runs after the last downtime."
+                    )

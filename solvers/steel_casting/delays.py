@@ -1,0 +1,140 @@
+"""How a late heat went through the shop.
+
+Upstream work is timed just in time for its cast, so a heat's own waits say little. What counts is what kept the
+cast from starting sooner: its caster, or another cast's heat on a machine that one of its heats needed.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from solvers.core.calendar import Calendar
+from solvers.core.lateness import Lengthening, Trace, Wait
+from solvers.core.tolerance import exceeds
+from solvers.steel_casting.check import cast_runs
+from solvers.steel_casting.schema import CastingHeat, CastingOperation, CastingRequest, CastingSchedule
+
+Opening = Callable[[str, float, float], float]
+"""The first start on a machine, from an instant on, for work of a length."""
+
+
+class _Arrival(NamedTuple):
+    time: float
+    blocked: Wait | None = None
+    """The last wait for another cast's heat that made it this late."""
+
+
+class _Feed(NamedTuple):
+    """When a cast could have started if only its own heats moved up, and the heat that decides this."""
+
+    ready: float
+    heat: str
+    blocked: Wait | None
+
+
+def traces(request: CastingRequest, schedule: CastingSchedule, late: list[int]) -> Iterator[Trace]:
+    tracer, casts = _Tracer(request, schedule), request.casts()
+    found: dict[str, Trace] = {}
+    for index in late:
+        heat = request.orders[index]
+        if heat.id not in found:
+            found.update(tracer.of_cast(casts[heat.cast]))
+        yield found[heat.id]
+
+
+def _always_open(machine: str, ready: float, length: float) -> float:
+    return ready
+
+
+class _Tracer:
+    def __init__(self, request: CastingRequest, schedule: CastingSchedule) -> None:
+        stages = request.plant.stages
+        *self._upstream, self._casting = stages
+        self._calendars = {machine.id: Calendar(machine) for stage in stages for machine in stage.machines}
+        self._ever_shut = any(each.opens or each.windows for each in self._calendars.values())
+        self._visits = {(each.order, each.stage): each for each in schedule.operations}
+        self._poured = {heat.id: self._visits[heat.id, self._casting.id] for heat in request.orders}
+        queues = defaultdict(list)
+        for operation in sorted(schedule.operations, key=lambda each: each.start + each.end):
+            queues[operation.machine].append(operation)
+        self._ahead = {id(after): before for queue in queues.values() for before, after in pairwise(queue)}
+        self._caster_free = {
+            after.heats[0].cast: before.end + after.setup
+            for runs in cast_runs(request, self._poured).values()
+            for before, after in pairwise(runs)
+        }
+
+    def of_cast(self, heats: list[CastingHeat]) -> Iterator[tuple[str, Trace]]:
+        alone = self._alone(heats, self._opening, released=True)
+        always_open = self._alone(heats, _always_open, released=True) if self._ever_shut else alone
+        any_release = any(heat.release > 0 for heat in heats)
+        own_work = self._alone(heats, _always_open, released=False) if any_release else always_open
+        first, feed = self._poured[heats[0].id], self._feed(heats)
+        for heat, (end, caster), (open_end, _), (own_end, _) in zip(heats, alone, always_open, own_work, strict=True):
+            actual = self._poured[heat.id].end
+            earliest = min(end, actual)
+            losses = self._losses(heat, first, first.start - (actual - earliest), feed)
+            yield heat.id, Trace(earliest, min(open_end, earliest), min(own_end, open_end, earliest), caster, *losses)
+
+    def _opening(self, machine: str, ready: float, length: float) -> float:
+        return self._calendars[machine].earliest_start(ready, length)
+
+    def _alone(self, heats: list[CastingHeat], opening: Opening, *, released: bool) -> list[tuple[float, str]]:
+        """Each heat's completion and caster. The heats go in listed order, each to the machine that ends it first."""
+        free = defaultdict[str, float](float)
+        arrivals = []
+        for heat in heats:
+            ready = max(0.0, heat.release) if released else 0.0
+            for stage in self._upstream:
+                if times := heat.times_at(stage):
+                    ends = ((opening(name, max(ready, free[name]), time) + time, name) for name, time in times.items())
+                    end, machine = min(ends)
+                    free[machine], ready = end, end + stage.transfer_time
+            arrivals.append(ready)
+        casting, choices = [heat.times_at(self._casting) for heat in heats], []
+        for caster in set(casting[0]).intersection(*casting):
+            offsets = [0.0, *accumulate(times[caster] for times in casting)]
+            ready = max(arrival - offset for arrival, offset in zip(arrivals, offsets, strict=False))
+            start = opening(caster, ready, offsets[-1])
+            choices.append([(start + offset, caster) for offset in offsets[1:]])
+        return [min(each) for each in zip(*choices, strict=True)]
+
+    def _feed(self, heats: list[CastingHeat]) -> _Feed:
+        arrivals = {heat.id: _Arrival(max(0.0, heat.release)) for heat in heats}
+        for stage in self._upstream:
+            visits = [self._visits[heat.id, stage.id] for heat in heats if stage.id in heat.durations]
+            moved: dict[str, _Arrival] = {}
+            for visit in sorted(visits, key=lambda each: each.start + each.end):
+                end = moved[visit.order] = self._moved_up(visit, arrivals[visit.order], moved)
+                arrivals[visit.order] = _Arrival(end.time + stage.transfer_time, end.blocked)
+        last = max(arrivals, key=lambda heat: arrivals[heat].time - self._poured[heat].start)
+        offset = self._poured[last].start - self._poured[heats[0].id].start
+        return _Feed(arrivals[last].time - offset, last, arrivals[last].blocked)
+
+    def _moved_up(self, visit: CastingOperation, arrival: _Arrival, moved: dict[str, _Arrival]) -> _Arrival:
+        """The operation's earliest end in its place in the machine's queue."""
+        length, ahead = visit.end - visit.start, self._ahead.get(id(visit))
+        could, blocked = self._opening(visit.machine, arrival.time, length), arrival.blocked
+        if ahead is None:
+            return _Arrival(could + length, blocked)
+        mate = moved.get(ahead.order)
+        start = self._opening(visit.machine, max(could, mate.time if mate else ahead.end), length)
+        if exceeds(start, could):
+            blocked = mate.blocked if mate else Wait(visit.machine, could, start)
+        return _Arrival(start + length, blocked)
+
+    def _losses(
+        self, heat: CastingHeat, first: CastingOperation, could: float, feed: _Feed
+    ) -> tuple[list[Wait], list[Lengthening]]:
+        """Where the time went between when the cast `could` have started and when it did."""
+        caster = first.machine
+        if feed.blocked is None or feed.ready <= max(could, self._caster_free.get(heat.cast, 0.0)):
+            return [Wait(caster, could, first.start)], []
+        length = self._poured[heat.id].end - first.start
+        fed = min(self._opening(caster, feed.ready, length), first.start)
+        rest = Wait(caster, fed, first.start)
+        if feed.heat != heat.id:
+            return [rest], [Lengthening(caster, fed - could, [feed.heat])]
+        machine, since, until, *_ = feed.blocked
+        return [Wait(machine, max(since, until - (fed - could)), until), rest], []

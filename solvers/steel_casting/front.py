@@ -1,0 +1,147 @@
+"""From candidate schedules to a ranked Pareto set."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol, TypeVar
+
+from solvers.core.front import Front, Point, Ranks
+from solvers.core.tolerance import exceeds, meets
+from solvers.steel_casting.check import costs
+from solvers.steel_casting.schema import CastingRequest, CastingSchedule, CastingWeights
+
+
+class ProvedSchedule(CastingSchedule):
+    """A schedule that a search has proved Pareto-optimal. No posted or saved schedule is of this class."""
+
+
+class Costed(Protocol):
+    @property
+    def earliness(self) -> float: ...
+    @property
+    def tardiness(self) -> float: ...
+    @property
+    def waiting(self) -> float: ...
+
+
+C = TypeVar("C", bound=Costed)
+
+
+class _Candidate(NamedTuple):
+    earliness: float
+    tardiness: float
+    waiting: float
+    """Transfers included, which are the same in every schedule."""
+    schedule: CastingSchedule
+
+
+def front(request: CastingRequest, schedules: list[CastingSchedule], proved: bool) -> Front:
+    weights = request.weights
+    candidates = [_costed(request, schedule) for schedule in {id(each): each for each in schedules}.values()]
+    points = non_dominated(candidates)
+    certain = _proved_among(points, candidates) if proved else []
+    # Other candidates may lie between the proved points. They are dropped unless one has a better weighted sum.
+    proved = bool(certain) and meets(_least_sum(certain, weights), _least_sum(points, weights))
+    points = thinned(certain if proved else points, request.options.max_points, weights)
+    places = range(len(points))
+    by_sum = sorted(places, key=lambda at: _preference(points[at], weights))
+    by_assignment, _ = linear_assignment(places, places[::-1], weights)
+    default = "linear_assignment" if request.options.method == "branch_and_bound" else "weighted_sum"
+    ranked = by_sum if (request.options.ranking or default) == "weighted_sum" else by_assignment
+    return Front(
+        proved=proved,
+        chosen=ranked[0],
+        points=[
+            Point(
+                earliness=point.earliness,
+                tardiness=point.tardiness,
+                objective=weighted_sum(point, weights),
+                ranks=Ranks(weighted_sum=by_sum.index(at) + 1, linear_assignment=by_assignment.index(at) + 1),
+                schedule=point.schedule,
+            )
+            for at, point in enumerate(points)
+        ],
+    )
+
+
+def linear_assignment(
+    by_earliness: Sequence[int], by_tardiness: Sequence[int], weights: CastingWeights
+) -> tuple[list[int], float]:
+    """Section 4.2: the points from first rank to last, and the total of γ. Ties go toward less tardiness."""
+    import numpy as np
+    from scipy.optimize import linear_sum_assignment
+
+    ranks = np.arange(len(by_earliness))
+    early, tardy = np.zeros((2, len(ranks), len(ranks)))
+    early[by_earliness, ranks] = tardy[by_tardiness, ranks] = 1
+    gamma = weights.earliness * early + weights.tardiness * tardy
+    tie_break = tardy * (weights.earliness == weights.tardiness) * (weights.tardiness or 1) / 1024
+    _, points = linear_sum_assignment((gamma + tie_break).T, maximize=True)
+    return points.tolist(), float(gamma[points, ranks].sum())
+
+
+def weighted_sum(point: Costed, weights: CastingWeights) -> float:
+    return weights.earliness * point.earliness + weights.tardiness * point.tardiness
+
+
+def non_dominated(candidates: Iterable[C]) -> list[C]:
+    """Sorted by earliness. Of two with the same costs, the one with less waiting stays."""
+    kept: list[C] = []
+    for each in sorted(candidates, key=lambda each: (each.earliness, each.tardiness)):
+        if not kept or exceeds(kept[-1].tardiness, each.tardiness):
+            while kept and not exceeds(each.earliness, kept[-1].earliness):
+                kept.pop()
+            kept.append(each)
+        elif _same_costs(each, kept[-1]) and exceeds(kept[-1].waiting, each.waiting):
+            kept[-1] = each
+    return kept
+
+
+def thinned(points: list[C], most: int, weights: CastingWeights) -> list[C]:
+    """Keep both ends and the best weighted sum of a sorted front, then whichever is farthest from those kept."""
+    if len(points) <= most:
+        return points
+    width, height = points[-1].earliness - points[0].earliness, points[0].tardiness - points[-1].tardiness
+    along = [point.earliness / width - point.tardiness / height for point in points]
+    places = range(len(points))
+    kept = {0, places[-1], min(places, key=lambda at: _preference(points[at], weights))}
+    distance = [min(abs(here - along[at]) for at in kept) for here in along]
+    for _ in range(most - len(kept)):
+        kept.add(farthest := max(places, key=distance.__getitem__))
+        distance = [min(old, abs(here - along[farthest])) for old, here in zip(distance, along, strict=True)]
+    return [points[at] for at in sorted(kept)]
+
+
+def _preference(point: Costed, weights: CastingWeights) -> tuple[float, float, float]:
+    """The weighted sum, less its rounding noise; then waiting; then tardiness."""
+    return float(f"{weighted_sum(point, weights):.12g}"), round(point.waiting, 6), point.tardiness
+
+
+def _least_sum(points: list[_Candidate], weights: CastingWeights) -> float:
+    return min(weighted_sum(point, weights) for point in points)
+
+
+def _same_costs(one: Costed, other: Costed) -> bool:
+    pairs = (one.earliness, other.earliness), (one.tardiness, other.tardiness)
+    return not any(exceeds(max(pair), min(pair)) for pair in pairs)
+
+
+def _proved_among(points: list[_Candidate], candidates: list[_Candidate]) -> list[_Candidate]:
+    """The points that cost what a proved schedule does; none if a proved schedule turned out dominated."""
+    proved = non_dominated(each for each in candidates if isinstance(each.schedule, ProvedSchedule))
+    found = [point for point in points if any(_same_costs(point, each) for each in proved)]
+    return found if len(found) >= len(proved) else []
+
+
+def _costed(request: CastingRequest, schedule: CastingSchedule) -> _Candidate:
+    casting = request.plant.stages[-1].id
+    completion: dict[str, float] = {}
+    began: dict[str, float] = {}
+    work = 0.0
+    for operation in schedule.operations:
+        heat, start, end = operation.order, operation.start, operation.end
+        work += end - start
+        if heat not in began or start < began[heat]:
+            began[heat] = start
+        if operation.stage == casting:
+            completion[heat] = end
+    waiting = sum(end - began[heat] for heat, end in completion.items()) - work
+    return _Candidate(*costs(request, completion), waiting, schedule)

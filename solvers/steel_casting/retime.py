@@ -1,0 +1,113 @@
+"""Make a valid schedule out of one that no longer fits the request."""
+
+import math
+
+import numpy as np
+
+from solvers.core.budget import Budget
+from solvers.steel_casting import flow
+from solvers.steel_casting.arrays import Layout, Shop, layout_of, operations_of, shop_of
+from solvers.steel_casting.construct import Group, construct, groups_of, ideal_starts, tasks_of
+from solvers.steel_casting.feeding import Feeder
+from solvers.steel_casting.moves import dispatch
+from solvers.steel_casting.network import lift
+from solvers.steel_casting.pool import Goal, Plan
+from solvers.steel_casting.schema import CastingRequest, CastingSchedule
+from solvers.steel_casting.timing import FEASIBILITY, Prices, Timing, queue_order
+from solvers.steel_casting.warming import warm_kernels
+
+EFFORT = 20_000_000
+"""For the best times; some tenths of a second. A larger shop keeps its first valid times, for the search to better."""
+FEEDING_STEPS = 20_000
+
+
+def warm_up(request: CastingRequest | None) -> None:
+    warm_kernels()
+
+
+def retime(request: CastingRequest, schedule: CastingSchedule) -> CastingSchedule | None:
+    """Tasks keep their machines and their order. A new heat joins its cast's queues where it overlaps least.
+
+    A new cast, or one whose queues no longer allow its wait limits, is placed afresh in the gaps.
+    """
+    if not request.orders:
+        return CastingSchedule(operations=[])
+    shop, goal = shop_of(request), Goal(request.weights.earliness, request.weights.tardiness)
+    timing, old = Timing(shop), layout_of(request, shop, schedule.operations)
+    ideal = ideal_starts(shop, goal.earliness, goal.tardiness)
+    kept = _what_fits(timing, old)
+    feeder = Feeder(request, shop, Budget(request.options.time_limit / 4, FEEDING_STEPS))
+    wishes = Layout(old.machine[: shop.casts], ideal)
+    plans = []
+    for starts in _likely_times(shop, kept, ideal):
+        whole = _completed(timing, timing.pushed(kept, starts), wishes, feeder)
+        if whole and (valid := timing.just_in_time(_cheapest(timing, whole, goal))):
+            plans.append(Plan(request, shop, valid))
+    return (
+        CastingSchedule(operations=operations_of(request, shop, min(plans, key=goal.value).layout)) if plans else None
+    )
+
+
+def _what_fits(timing: Timing, old: Layout) -> Layout:
+    """The old queues with new heats worked in, less the casts that are new or that these queues cannot feed."""
+    shop, net = timing.shop, timing.net
+    group_of = {cast: group for group in groups_of(shop) for cast in group}
+    changed = set(shop.tasks["cast"][old.machine < 0].tolist())
+    machine = old.machine.copy()
+    for group in {group_of[cast] for cast in [*np.flatnonzero(old.machine[: shop.casts] < 0), *_misqueued(shop, old)]}:
+        machine[tasks_of(shop, group)] = -1
+    timing.load(Layout(machine, old.start), FEASIBILITY, in_stretches=False)
+    for cast in sorted(changed):
+        if machine[cast] >= 0:
+            dispatch(shop, net, cast)
+    timing.load(timing.layout(), FEASIBILITY, in_stretches=False)
+    while not timing.settle():
+        casts = _casts_in_conflict(timing)
+        _evict(timing, group_of[next((cast for cast in casts if cast in changed), casts[0])])
+    return timing.layout()
+
+
+def _misqueued(shop: Shop, old: Layout) -> list[int]:
+    """Casts that share a caster with one whose heats are listed among theirs, which a fixed sequence forbids."""
+    order = queue_order(shop, old)
+    before, after = order[:-1], order[1:]
+    same = (old.machine[before] == old.machine[after]) & (old.machine[after] >= 0) & shop.fixed
+    return after[same & (shop.tasks["last_listed"][before] > shop.tasks["listed"][after])].tolist()
+
+
+def _casts_in_conflict(timing: Timing) -> list[int]:
+    net = timing.net
+    arc = net.arcs[net.state["cycle"][0]]
+    tasks = [arc["tail"]]
+    while tasks[-1] != arc["head"]:
+        tasks.append(net.arcs["tail"][net.marks["via"][tasks[-1]]])
+    return timing.shop.tasks["cast"][[task for task in tasks if timing.net.nodes["machine"][task] >= 0]].tolist()
+
+
+def _evict(timing: Timing, group: Group) -> None:
+    for task in tasks_of(timing.shop, group).tolist():
+        lift(timing.shop, timing.net, task)
+
+
+def _likely_times(shop: Shop, kept: Layout, ideal: np.ndarray) -> list[np.ndarray]:
+    """Times decide between which downtime windows a task stays, and `time.start` may have moved under them."""
+    placed = kept.machine[: shop.casts] >= 0
+    if not (len(shop.calendars.end) and placed.any()):
+        return [kept.start]
+    return [kept.start, kept.start + np.floor(np.median((ideal - kept.start[: shop.casts])[placed]))]
+
+
+def _completed(timing: Timing, kept: Layout | None, wishes: Layout, feeder: Feeder) -> Layout | None:
+    shop = timing.shop
+    if kept is None or (kept.machine >= 0).all():
+        return kept
+    if not shop.fixed:
+        return construct(shop, wishes, feeder, kept)
+    # The listing gives the order, so a fresh schedule need only say which machines the new casts take.
+    fresh, placed = construct(shop, wishes, feeder), kept.machine >= 0
+    return fresh and timing.pushed(Layout(*(np.where(placed, *pair) for pair in zip(kept, fresh, strict=True))))
+
+
+def _cheapest(timing: Timing, layout: Layout, goal: Goal) -> Layout:
+    timing.load(layout, Prices(goal.earliness, goal.tardiness))
+    return timing.layout() if flow.settle(timing.net, math.inf, EFFORT) == flow.SETTLED else layout

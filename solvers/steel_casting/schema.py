@@ -1,0 +1,155 @@
+"""The request and schedule of `steel_casting`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from solvers.core.faults import Fault, repeated
+from solvers.core.fields import Amount, Due, Duration, Id, Instant, Moment, Numeric, OneOrMap, Strict
+from solvers.core.limits import Limits
+from solvers.core.request import Machine, Options, Order, PlacedMachine, Request
+from solvers.core.wording import listed, suggestion
+
+WAIT_LIMITS = ("max_wait", "max_wait_before_casting", "max_total_wait")
+
+
+class CastingStage(Strict):
+    id: Id
+    machines: list[Machine] = Field(min_length=1)
+    transfer_time: Duration = 0
+    """From this stage to the heat's next."""
+
+
+class CastingPlant(Strict):
+    stages: list[CastingStage] = Field(min_length=1)
+    """In route order. The last is casting."""
+    cast_setup: Duration = 0
+    """The least gap between two casts on a caster."""
+    max_wait: Duration | None = None
+    """The longest that a heat may wait before any one stage."""
+    max_wait_before_casting: Duration | None = None
+    max_total_wait: Duration | None = None
+    """The most that a heat's waits may add up to."""
+    sequence: Literal["free", "fixed"] = "free"
+    """With `fixed`, every machine takes its heats in listed order."""
+
+
+class CastingHeat(Order):
+    cast: Id
+    """The heats of a cast run on one caster, in listed order, with no gap."""
+    due: Due
+    durations: dict[Id, OneOrMap[Duration]]
+    """By stage: a time, or a map from machine to time. Omitted stages are skipped, omitted machines barred."""
+    earliness_cost: Amount = 1
+    tardiness_cost: Amount = 1
+    release: Instant = 0
+    setup: Duration | None = None
+    """On a cast's first heat, in place of the plant's `cast_setup`."""
+
+    def times_at(self, stage: CastingStage) -> dict[str, float]:
+        """Its time on each machine that it may use; empty if it skips the stage."""
+        times = self.durations.get(stage.id, {})
+        return times if isinstance(times, dict) else {machine.id: times for machine in stage.machines}
+
+
+class CastingWeights(Strict):
+    earliness: Amount = 1
+    tardiness: Amount = 1
+
+
+class CastingOperation(Strict):
+    order: Id
+    stage: Id
+    machine: Id
+    start: Moment
+    end: Moment
+
+
+class CastingSchedule(Strict):
+    operations: list[CastingOperation]
+
+
+class CastingOptions(Options):
+    start_from: CastingSchedule | None = None
+    ranking: Literal["weighted_sum", "linear_assignment"] | None = None
+    """Picks the job's own schedule from the Pareto set. The default is `weighted_sum`, but `linear_assignment`
+    for `branch_and_bound`."""
+    max_points: Annotated[int, Numeric(least=3, most=1000, whole=True)] = 20
+    """The most points in the Pareto set."""
+
+
+class CastingBranching(Strict):
+    """The settings of `branch_and_bound`."""
+
+    branching: Literal["stage_forward", "stage_backward", "heat", "longest_first", "least_loaded"] = "longest_first"
+    """The order in which machine choices are fixed."""
+
+
+class CastingRequest(Request):
+    """A melt shop: furnaces, refining and continuous casters."""
+
+    model: Literal["steel_casting"]
+    weights: CastingWeights = Field(default_factory=CastingWeights)
+    plant: CastingPlant
+    orders: list[CastingHeat]
+    options: CastingOptions = Field(default_factory=CastingOptions)
+
+    def casts(self) -> dict[str, list[CastingHeat]]:
+        """Each cast's heats, all in listed order."""
+        casts: dict[str, list[CastingHeat]] = {}
+        for heat in self.orders:
+            casts.setdefault(heat.cast, []).append(heat)
+        return casts
+
+    def setup_before(self, first: CastingHeat) -> float:
+        return self.plant.cast_setup if first.setup is None else first.setup
+
+    def placed_machines(self) -> Iterator[PlacedMachine]:
+        for place, stage in enumerate(self.plant.stages):
+            for index, machine in enumerate(stage.machines):
+                yield ("plant", "stages", place, "machines", index), stage.id, machine
+
+    def faults(self, limits: Limits) -> Iterator[Fault]:
+        stages = self.plant.stages
+        yield from repeated("stage", ((("plant", "stages", at, "id"), stage.id) for at, stage in enumerate(stages)))
+        machines: dict[str, dict[str, None]] = {}
+        for _, stage, machine in self.placed_machines():
+            machines.setdefault(stage, {})[machine.id] = None
+        for index, heat in enumerate(self.orders):
+            for fault in _faults_of_durations(heat, machines, stages[-1].id):
+                yield fault.under("orders", index, "durations")
+        yield from self._casts_with_no_caster()
+
+    def _casts_with_no_caster(self) -> Iterator[Fault]:
+        casting = self.plant.stages[-1]
+        casters = [machine.id for machine in casting.machines]
+        common: dict[str, list[str]] = {}
+        for index, heat in enumerate(self.orders):
+            before, times = common.get(heat.cast, casters), heat.times_at(casting)
+            own = [name for name in casters if name in times]
+            if own and before:
+                common[heat.cast] = [name for name in before if name in times]
+                if not common[heat.cast]:
+                    yield Fault(
+                        ("orders", index, "durations", casting.id),
+                        f"the heats of cast {heat.cast} have no caster in common: heat {heat.id} may use only "
+                        f"{listed(own)}, and those before it only {listed(before)}",
+                    )
+
+
+def _faults_of_durations(heat: CastingHeat, machines: dict[str, dict[str, None]], casting: str) -> Iterator[Fault]:
+    if casting not in heat.durations:
+        yield Fault((), f"heat {heat.id} has no casting time: its durations lack the last stage, {casting}")
+    for stage, times in heat.durations.items():
+        if stage not in machines:
+            detail = f"heat {heat.id} names stage {stage}, which the plant lacks"
+            yield Fault((stage,), detail + suggestion(stage, machines))
+        elif times == {}:
+            remedy = "so it has no casting time" if stage == casting else "leave the stage out to skip it"
+            yield Fault((stage,), f"heat {heat.id} names no machine at stage {stage}; {remedy}")
+        elif isinstance(times, dict):
+            for name in times:
+                if name not in machines[stage]:
+                    detail = f"heat {heat.id} names machine {name}, which stage {stage} lacks"
+                    yield Fault((stage, name), detail + suggestion(name, machines[stage]))
