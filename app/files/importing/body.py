@@ -3,12 +3,13 @@
 import math
 import re
 from datetime import timedelta
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from app.files.importing.headers import Column
 from app.files.importing.numbers import readings
 from app.files.importing.report import Report
 from app.files.importing.sheet import Broken, Cell, Row, Sheet, text_of
+from app.files.importing.units import split_unit, time_unit
 from solvers.core.faults import Path
 from solvers.core.wording import listed, shown
 
@@ -54,6 +55,22 @@ def rows_below(sheet: Sheet, index: int, path: Path, report: Report) -> list[Row
     return aligned
 
 
+def with_units(header: Row, rows: list[Row], columns: list[Column]) -> tuple[Row, list[Row]]:
+    """Join a row of units under the header to it. It names nothing, which tells it from a machine called H."""
+    units = [text_of(cell).strip("-–()[]") for cell in rows[0].cells] if rows else []
+    names = [unit for column in columns if column.shape.kind == "id" for unit in units[column.number :][:1]]
+    if any(names) or not any(map(time_unit, units)) or any(sign.isdecimal() for unit in units for sign in unit):
+        return header, rows
+    return Row(header.number, [_with_unit(*pair) for pair in zip_longest(header.cells, units)]), rows[1:]
+
+
+def _with_unit(header: Cell, unit: str | None) -> Cell:
+    if not header or not unit:
+        return header
+    is_said = time_unit(unit) is not None and time_unit(split_unit(text_of(header)[:500])[1]) == time_unit(unit)
+    return header if is_said else f"{header} ({unit})"
+
+
 def without_totals(sheet: Sheet, rows: list[Row], columns: list[Column], path: Path, report: Report) -> list[Row]:
     """A label alone does not make a totals row: an order may be called Total, and so may a customer."""
     key = next((column for column in columns if column.path == ("id",)), None) or next(iter(columns), None)
@@ -65,26 +82,33 @@ def without_totals(sheet: Sheet, rows: list[Row], columns: list[Column], path: P
     for index, row in enumerate(rows):
         name, is_last = row.at(key.number), index == len(rows) - 1
         labels = row.cells if name is None else [name]
+        is_total = False
         if any(map(is_total_label, labels)):
-            incomplete = any(row.at(number) is None or isinstance(row.at(number), Broken) for number in required)
-            is_total = name is None or incomplete or any(sums.matches(index))
+            is_total = name is None or any(_lacking(row, required)) or any(sums.matches(index))
             if not is_total and is_last:
                 detail = f'looks like a totals row, but is not the sum of the rows; delete it, or write ="{name}"'
                 report.fault(sheet.at(row.number, key.number, key.header), path, f"{shown(name)} {detail}")
                 continue
             if not is_total:
                 report.warn(sheet.at(row.number), f"{shown(name)} is not the sum of the rows above, and is kept")
-        elif any(map(_mentions_total, labels)) or (name is None and is_last and not _names_anything(row, columns)):
-            matches = sums.matches(index)
-            is_total = len(kept) > 1 and bool(matches) and all(matches)
-        else:
-            is_total = False
+        elif any(map(_mentions_total, labels)):
+            is_total = (is_last and _all(_lacking(row, required))) or (len(kept) > 1 and _all(sums.matches(index)))
+        elif is_last and (any(map(is_total_label, row.cells[: key.number])) or not _names_anything(row, columns)):
+            is_total = len(kept) > 1 and _all(sums.matches(index))
         if is_total:
             report.warn(sheet.at(row.number), "this is a totals row, and is left out")
             sums.skip(index)
         else:
             kept.append(row)
     return kept
+
+
+def _lacking(row: Row, columns: list[int]) -> list[bool]:
+    return [row.at(number) is None or isinstance(row.at(number), Broken) for number in columns]
+
+
+def _all(findings: list[bool]) -> bool:
+    return bool(findings) and all(findings)
 
 
 def _names_anything(row: Row, columns: list[Column]) -> bool:

@@ -26,6 +26,7 @@ _ALPHABETS = [
     )
 ]
 _WORD = re.compile(r"[^\x00-@\[-`{-\x7f€°–—’‘“”„«»…®™²§±µ\xa0\u3000-\u3002・（），]+")
+_HAN = re.compile(r"[\u4e00-\u9fff\uf900-\ufaff]")
 _MOST_WORDS = 500
 
 
@@ -38,6 +39,8 @@ def likeliest_pages(fields: list[bytes], ids: Collection[str]) -> list[str]:
     def merit(page: str) -> tuple[int, int, bool, float]:
         texts = [field.decode(page, "replace") for field in fields]
         spelled = sum(all(map(_is_spelled, _WORD.findall(text))) for text in texts)
+        if page == "cp949":  # Chinese text decodes as Korean too, but strewn with signs that Korean no longer uses.
+            spelled -= sum(bool(_HAN.search(text)) for text in texts)
         return sum(text in ids for text in texts), spelled, page == _WESTERN, confidence.get(page, 0)
 
     return sorted(dict.fromkeys([*_PAGES, *confidence.keys() - {"ascii"}]), key=merit, reverse=True)

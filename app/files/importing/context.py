@@ -22,6 +22,7 @@ class Context:
     report: Report
     clock: Clock = field(default_factory=Clock)
     ids: KnownIds = field(default_factory=KnownIds)
+    max_orders: int = 0
 
 
 class Unreadable(Exception):

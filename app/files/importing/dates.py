@@ -32,11 +32,13 @@ _TIME = (
     r"|(?= ?[ap]\.?m)) ?(?:(?P<half>[ap])\.?m\.?|uhr)? ?(?P<offset>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?"
 )
 _YEAR, _NAME = r"(?P<year>\d{4}|\d\d)", r"(?P<name>[^\W\d_]{3,10})\.?"
+_DAY_AND_MONTH = rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<next>\d\d?)(?P=mark) ?{_YEAR}"
+_NUMBERS_FIRST = re.compile(_WEEKDAY + _DAY_AND_MONTH, re.IGNORECASE)
 _FORMS = [
     re.compile(_WEEKDAY + form + _TIME, re.IGNORECASE)
     for form in (
         r"(?P<year>\d{4})[-/.年년] ?(?P<month>\d\d?)[-/.月월] ?(?P<day>\d\d?)[.日일]?",
-        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<next>\d\d?)(?P=mark) ?{_YEAR}",
+        _DAY_AND_MONTH,
         rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[- /]?{_NAME},?[- /]?{_YEAR}",
         rf"{_NAME}[- ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[- ]{_YEAR}",
     )
@@ -62,21 +64,20 @@ class Written(NamedTuple):
 
 
 def _parts(text: str) -> dict[str, str] | None:
-    text = " ".join(plain(text[:100]).split())
-    return next((match.groupdict("") for form in _FORMS if (match := form.fullmatch(text))), None)
+    text = _spaced(text)
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            return match.groupdict("")
+    return None
 
 
-def is_date(text: str) -> bool:
-    return bool(_ISO.fullmatch(text) or _parts(text))
+def _spaced(text: str) -> str:
+    return " ".join(plain(text[:100]).split())
 
 
 def written_dates(texts: Iterable[str]) -> list[Written]:
-    found = (_parts(text) for text in texts if text[4:5] != "-" or not text[:4].isdecimal())
-    return [_written(parts) for parts in found if parts and "mark" in parts]
-
-
-def _written(parts: dict[str, str]) -> Written:
-    return Written(int(parts["first"]), int(parts["next"]), parts["mark"])
+    found = {match.group("first", "next", "mark") for text in texts if (match := _NUMBERS_FIRST.match(_spaced(text)))}
+    return [Written(int(first), int(second), mark) for first, second, mark in found]
 
 
 def read_date(text: str, day_first: bool | None, near: int) -> str | None:
@@ -114,7 +115,7 @@ def _month_and_day(parts: dict[str, str], day_first: bool | None) -> tuple[int, 
         if len(months) != 1:
             raise Unreadable("names no known month")
         return months[0], int(parts["day"])
-    written = _written(parts)
+    written = Written(int(parts["first"]), int(parts["next"]), parts["mark"])
     if day_first is None and written.is_ambiguous:
         raise Unsettled(
             "could have the day or the month first, and no other row settles it; "
@@ -125,7 +126,7 @@ def _month_and_day(parts: dict[str, str], day_first: bool | None) -> tuple[int, 
 
 
 def _with_time(on: date, parts: dict[str, str]) -> str:
-    hour, minute, second = (int(parts[name] or 0) for name in ("hour", "minute", "second"))
+    hour, minute, second = int(parts["hour"]), int(parts["minute"] or 0), int(parts["second"] or 0)
     if parts["half"]:
         if hour > 12:
             raise ValueError(hour)

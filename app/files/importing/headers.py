@@ -8,7 +8,7 @@ from app.files.importing.layout import EACH
 from app.files.importing.names import LOOSE, OWN, USUAL, KnownIds, fold, names_of
 from app.files.importing.shapes import Shape
 from app.files.importing.sheet import Row, text_of
-from app.files.importing.units import split_unit
+from app.files.importing.units import split_unit, time_unit
 from solvers.core.faults import Path
 
 HEADER_WITHIN = 30
@@ -48,13 +48,16 @@ class Vocabulary:
     def meaning(self, header: str) -> Column | None:
         if len(header) > _LONGEST:
             return None
-        if column := self._map_entry(header) or self._columns.get(fold(header)):
-            return column
+        return self._map_entry(header) or self._field(header) or self._bare_key(header)
+
+    def _field(self, header: str) -> Column | None:
         name, remark = split_unit(header)
-        if column := self._columns.get(fold(name)):
-            # An ERP's "Weight (kg)" is a mass, and says nothing of how much lateness matters.
-            return None if column.path == ("weight",) and fold(remark) in _MASSES else column._replace(remark=remark)
-        return self._bare_key(header)
+        whole, column = self._columns.get(fold(header)), self._columns.get(fold(name))
+        # "Duration (s)" is in seconds, though it folds to the plural.
+        if column is None or (whole and not time_unit(remark)):
+            return whole
+        # An ERP's "Weight (kg)" is a mass, and says nothing of how much lateness matters.
+        return None if column.path == ("weight",) and fold(remark) in _MASSES else column._replace(remark=remark)
 
     def columns(self, row: Row) -> list[Column]:
         headers = ((number, text_of(cell)) for number, cell in enumerate(row.cells) if cell is not None)
@@ -75,7 +78,7 @@ class Vocabulary:
     def _map_entry(self, header: str) -> Column | None:
         """`durations.EAF`; with a key that the plant knows, also `Duration EAF`."""
         for gap in _GAPS.finditer(header[:60]):
-            column, rest = self._columns.get(fold(header[: gap.start()])), header[gap.end() :].strip()
+            column, rest = self._field(header[: gap.start()]), header[gap.end() :].strip()
             if column and column.shape.kind == "map" and rest:
                 entry = self._keyed(column, rest)
                 if gap[0] == "." or entry.path[len(column.path)] in self._ids.exact:
@@ -99,7 +102,7 @@ class Vocabulary:
             key, rest = next((split for split in splits[::-1] if split[0] in self._ids.exact), splits[0])
             return self._keyed(column._replace(path=(*column.path, find(key) or key), shape=item), rest.strip())
         key, remark = (text, "") if find(text) else split_unit(text)
-        return column._replace(path=(*column.path, find(key) or key), shape=item, remark=remark)
+        return column._replace(path=(*column.path, find(key) or key), shape=item, remark=remark or column.remark)
 
 
 def _spellings(record: Shape, path: Path, nouns: Sequence[str], steps: bool) -> Iterator[tuple[str, Column]]:

@@ -55,7 +55,11 @@ class Homes:
             if owner is None:
                 self._report.fault(place, table.path, f"{table.owner or table.path[0]} is missing")
             elif self._by_id or not self._report.has_faults:
-                hint = "" if owner in self._strangers else suggestion(owner, filter(None, self._by_id))
+                hint = (
+                    ""
+                    if owner in self._strangers or len(self._strangers) > 20
+                    else suggestion(owner, filter(None, self._by_id))
+                )
                 self._report.fault(place, table.path, f"there is no {table.owner} {shown(owner)}{hint}")
                 self._strangers.add(owner)
             return None

@@ -55,6 +55,7 @@ def import_request(
     work = _Import(Context(conventions, report), max_bytes)
     try:
         model = work.open_workbook(main) if is_workbook(main.content) else work.open_json(main)
+        work.context.max_orders = limits.max_orders.get(model.name, model.max_orders)
         work.read_tables(model, tables)
         work.problem = with_options(work.problem, options or {})
         _, request = read_request_data(work.problem, limits)
@@ -85,6 +86,8 @@ class _Import:
     def open_json(self, upload: Upload) -> AnyModel:
         if upload.name.lower().endswith((".csv", ".tsv")):
             raise UnreadableFile(Place(upload.name), "a CSV file holds no plant; give it as the orders of a request")
+        if upload.name.lower().endswith(".xlsx"):
+            raise UnreadableFile(Place(upload.name), f"it is {'not an XLSX workbook' if upload.content else 'empty'}")
         _, data, repeats = read_json(upload.content)
         self.report.add_validation(InvalidRequest(repeats))
         if not (isinstance(data, dict) and isinstance(data.get("model"), str) and data["model"] in MODELS):

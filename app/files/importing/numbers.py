@@ -35,6 +35,8 @@ def readings(text: str) -> dict[str, float]:
     text = plain(text).strip("$€£¥ ")
     if len(text) > _LONGEST:
         return {}
+    if text.endswith("-") or text[:1] + text[-1:] == "()":  # As SAP and accountants write negative numbers.
+        text = "-" + (text[:-1] if text.endswith("-") else text[1:-1])
     return {mark: float(text.translate(table)) for mark, (form, table) in _FORMS.items() if form.fullmatch(text)}
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from app.files.importing.columns import dotted
 from app.files.importing.context import Context
-from app.files.importing.headers import Vocabulary
+from app.files.importing.headers import HEADER_WITHIN, Vocabulary
 from app.files.importing.homes import put
 from app.files.importing.layout import Json
 from app.files.importing.names import KnownIds, fold
@@ -23,29 +23,36 @@ class Setting(NamedTuple):
     name: str
     cell: Cell
     place: Place
+    """That of the value."""
+    name_column: int
 
 
 def listed_settings(sheet: Sheet) -> list[Setting]:
-    """The rows that have a value. Columns past the second are for notes."""
-    left = min((next(at for at, cell in enumerate(row.cells) if cell is not None) for row in sheet.rows), default=0)
-    settings = [
-        Setting(text_of(row.at(left)), row.at(left + 1), sheet.at(row.number, left + 1))
-        for row in sheet.rows
-        if row.at(left + 1) is not None
+    """The rows that have a value. With no header, names and values are the first two columns. Others are for notes."""
+    rows = sheet.rows
+    name_at = min((next(at for at, cell in enumerate(row.cells) if cell is not None) for row in rows), default=0)
+    value_at = name_at + 1
+    for index, row in enumerate(rows[:HEADER_WITHIN]):
+        titles = [fold(text_of(cell)) for cell in row.cells]
+        if values := [at for at, title in enumerate(titles) if title in ("value", "wert")]:
+            rows, value_at = rows[index + 1 :], values[0]
+            name_at = titles.index(HEADER[0]) if HEADER[0] in titles else name_at
+            break
+    return [
+        Setting(text_of(row.at(name_at)), row.at(value_at), sheet.at(row.number, value_at), name_at)
+        for row in rows
+        if row.at(value_at) is not None
     ]
-    return settings[1:] if settings and fold(text_of(settings[0].cell)) in ("value", "wert") else settings
 
 
 def understood(settings: list[Setting], root: Shape, context: Context) -> list[Cells]:
     vocabulary, known = Vocabulary(root, (), KnownIds(), steps=False), []
-    for name, cell, place in settings:
+    for name, cell, place, name_column in settings:
         if column := vocabulary.meaning(name):
             known.append(Cells(column, [cell], place._replace(header=name)))
         else:
             hint = suggestion(name, (dotted(path) for path, _ in setting_fields(root)))
-            context.report.fault(
-                place._replace(column=(place.column or 1) - 1), (), f"there is no setting {shown(name)}{hint}"
-            )
+            context.report.fault(place._replace(column=name_column), (), f"there is no setting {shown(name)}{hint}")
     return known
 
 

@@ -51,7 +51,8 @@ class _Reader:
         self.unit = self.stated_unit or context.clock.unit
         kind = self.shape.kind
         words = {cell for cell in self.cells if isinstance(cell, str)} if kind in ("number", *TIMES) else set()
-        self.numerals = words | {digits for word in words if word[-1:].isalpha() for digits, _ in times.amounts(word)}
+        self.numerals = {word for word in words if ":" not in word}
+        self.numerals |= {digits for word in words if word[-1:].isalpha() for digits, _ in times.amounts(word)}
         self.written = dates.written_dates(words) if kind in INSTANTS else []
         self.marks = numbers.decimal_marks(self.numerals)
         self.orders = {date.day_first for date in self.written if date.day_first is not None}
@@ -170,6 +171,8 @@ class _Reader:
             moments = [value for value in values if isinstance(value, str)]
             if len(moments) > 1 and all(moment[10:] in ("T00:00", "T00:00:00") for moment in moments):
                 self._warn("every time is 00:00, the start of its day; a date with no time means the day's end")
+        if self.column.path[-1:] == ("end",) and any(isinstance(value, str) and len(value) == 10 for value in values):
+            self._warn("a date with no time means the start of that day; write 24:00 after it to include the day")
         days = [cell.day for cell in self.cells if isinstance(cell, date)] if self.orders else []
         if days and max(days) <= 12 and all(date.day_first is not None for date in self.written):
             self._warn("only dates up to the 12th are date cells; check that day and month were not swapped in them")

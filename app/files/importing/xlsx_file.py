@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.parsers.expat import ExpatError
 
@@ -102,7 +102,7 @@ class Workbook:
             lines[index] = [float(cell) if type(cell) is int else cell for cell in line]
             lines[index] += [None] * (findings.last_column + 1 - len(line))
             if datetime in map(type, line):
-                lines[index] = [_day_if_midnight(cell) for cell in lines[index]]
+                lines[index] = [_as_shown(cell) for cell in lines[index]]
         for (row, column), cell in findings.cells.items():
             lines[row][column] = cell
         for row, column in findings.with_time:
@@ -112,8 +112,12 @@ class Workbook:
         return lines
 
 
-def _day_if_midnight(cell: Any) -> Any:
-    return cell.date() if type(cell) is datetime and cell.time() == time() else cell
+def _as_shown(cell: Any) -> Any:
+    """To the second, since a third of a day is not quite 08:00; and midnight as a bare date."""
+    if type(cell) is not datetime:
+        return cell
+    moment = (cell + timedelta(milliseconds=500)).replace(microsecond=0)
+    return moment.date() if moment.time() == time() else moment
 
 
 def _spread_merged(lines: list[list[Any]], ranges: list[tuple[Spot, Spot]]) -> None:

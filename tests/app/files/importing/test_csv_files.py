@@ -31,6 +31,8 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
         CLEAN.replace("è", "e\u0300"),
         CLEAN.replace("id,size,duration,family", "Order No.,QTY,Processing_Time,Product Family"),
         CLEAN.replace("A-2", "id,size,duration,family\nA-2"),
+        "id,size,duration,family\n-,m²,s,\n00123,1.5,2400,Größe\nA-2,2,5400,Crème",
+        CLEAN + "Total: 2 orders,,,\n",
         CLEAN + ",3.5,130,\n",
         CLEAN + "Total (2 orders),3.5,130,\n",
         CLEAN + "TOTAL,,,\n\x1a",
@@ -56,6 +58,7 @@ def test_a_clean_file_has_no_warnings_and_replaces_the_orders():
         ("cp1252", ["Café – 5 €"]),
         ("cp1252", ["Crème", "Pièce"]),
         ("cp1252", ["Ø12", "90°"]),
+        ("cp1252", ["Hélène", "Noël", "Ä-1", "äöüß"]),
         ("cp1250", ["Łódź", "Żółć"]),
         ("cp1250", ["Dvořák", "Příliš žluťoučký"]),
         ("cp1251", ["Печь", "Заказ"]),
@@ -95,6 +98,7 @@ def test_other_columns_go_into_meta_with_a_warning():
 def test_only_a_true_totals_row_is_left_out():
     rows = "id,size,duration,customer\nA,1,2,Total\nTotal,5,5,x\nTotal Energies,7,7,y\nTOTAL-1,13,14,z\n"
     assert [order["id"] for order in orders_of(rows)] == ["A", "Total", "Total Energies", "TOTAL-1"]
+    assert len(orders_of("customer,id,size,duration\nx,A,1,2\ny,B,2,2\nTotal,2,3,4")) == 2
     assert '="Total"' in only_fault(orders="id,size,duration\nA,1,2\nTotal,5,5")
     assert len(orders_of('id,size,duration\nA,1,2\n="Total",5,5')) == 2
 
