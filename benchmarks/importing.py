@@ -1,0 +1,100 @@
+"""Time the import of 20,000 rows, each file in a process of its own: `python -m benchmarks.importing`."""
+
+import io
+import json
+import multiprocessing
+import random
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from datetime import datetime, timedelta
+from typing import Any
+
+import xlsxwriter  # type: ignore[import-untyped, unused-ignore]
+
+from app.files.importing import Conventions, Upload, import_request, write_workbook
+from benchmarks.measure import peak_mb, print_table
+from solvers.catalogue import MODELS
+from solvers.core.limits import Limits
+
+ROWS = 20_000
+HEADER = ["Order No", "Qty", "Duration", "Release Date", "Due Date", "Weight", "Family", "Customer", "Remarks"]
+PLANT = {
+    "model": "batch_ovens",
+    "time": {"start": "2027-01-04T06:00", "zone": "Europe/Berlin"},
+    "plant": {"machines": [{"id": f"OV-{number}", "capacity": 65} for number in range(50)]},
+}
+
+Case = tuple[str, Upload, dict[str, Upload]]
+
+
+def order_book() -> Iterator[list[Any]]:
+    rng = random.Random(0)
+    for number in range(ROWS):
+        release = datetime(2027, 1, 4, 6) + timedelta(days=rng.randrange(300), minutes=rng.randrange(900))
+        size, duration = rng.randint(2, 120) / 2, timedelta(minutes=rng.randint(30, 600))
+        due, customer = release + timedelta(days=rng.randint(1, 9)), f"Müller {rng.randrange(900)}"
+        yield [
+            f"{number:06}",
+            size,
+            duration,
+            release,
+            due,
+            rng.randint(1, 9),
+            f"F{number % 12}",
+            customer,
+            f"#{number}",
+        ]
+
+
+def as_csv(separator: str, decimal: str, dates: str, encoding: str) -> bytes:
+    def text(cell: Any) -> str:
+        if isinstance(cell, datetime):
+            return cell.strftime(dates)
+        return str(cell).replace(".", decimal)
+
+    return "\r\n".join(separator.join(map(text, row)) for row in [HEADER, *order_book()]).encode(encoding)
+
+
+def as_xlsx() -> bytes:
+    packed = io.BytesIO()
+    with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        codes = {datetime: "dd.mm.yyyy hh:mm", timedelta: "[h]:mm"}
+        looks = {kind: book.add_format({"num_format": code}) for kind, code in codes.items()}
+        for row, cells in enumerate([HEADER, *order_book()]):
+            for column, cell in enumerate(cells):
+                sheet.write(row, column, cell, looks.get(type(cell)))
+    return packed.getvalue()
+
+
+def cases() -> Iterator[Case]:
+    plant = Upload("plant.json", json.dumps(PLANT).encode())
+    files = {
+        "CSV: UTF-8, commas, ISO dates": as_csv(",", ".", "%Y-%m-%dT%H:%M", "utf-8"),
+        "CSV: Windows-1252, decimal commas, `4.1.2027 06:00`": as_csv(";", ",", "%d.%m.%Y %H:%M", "cp1252"),
+        "XLSX: date and duration cells": as_xlsx(),
+    }
+    for title, content in files.items():
+        yield title, plant, {"orders": Upload("orders", content)}
+    problem = MODELS["battery_formation"].example()
+    orders = problem["orders"]
+    problem["orders"] = [orders[number % len(orders)] | {"id": str(number), "quantity": 5} for number in range(ROWS)]
+    yield "XLSX: a whole `battery_formation` workbook", Upload("book.xlsx", write_workbook(problem)), {}
+
+
+def measure(main: Upload, tables: dict[str, Upload]) -> tuple[int, str, str]:
+    began = time.perf_counter()
+    imported = import_request(main, tables, Conventions(), Limits(), 64 * 2**20)
+    json.dumps(imported.problem)
+    return len(imported.request.orders), f"{time.perf_counter() - began:.2f}", f"{peak_mb():.0f}"
+
+
+def rows() -> Iterator[tuple[Any, ...]]:
+    for title, main, tables in cases():
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            yield title, *pool.submit(measure, main, tables).result()
+
+
+if __name__ == "__main__":
+    print_table(["File", "Rows", "Seconds", "Peak MB"], rows())
