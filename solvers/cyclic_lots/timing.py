@@ -10,7 +10,7 @@ from solvers.cyclic_lots.simplex import ABSENT, BROKEN, CYCLE, LOOSE, TIGHT, For
 from solvers.cyclic_lots.wheel import ON_TIME, Wheel, waits
 
 STEPS_A_SLICE = 200_000
-MOST_PIECES = 8
+MOST_PASSES = 8
 
 
 def timed(
@@ -20,16 +20,17 @@ def timed(
 
     Where that is impossible, it waits for the next turn. If `stop` cuts the work short, the wheel is still valid.
     """
-    for _ in range(MOST_PIECES):
+    for _ in range(MOST_PASSES):
         whole = _moves_whole(shop, wheel.cycle)
         net = _network(shop, wheel, missed_by, keep_cycle)
         _optimise(net, stop)
         cycle, count = float(net.walk[CYCLE]), len(net.begin)
         wheel = wheel._replace(cycle=cycle, phase=net.begin / cycle % 1, idle=net.slack[count:] / cycle)
         missed_by = ON_TIME
-        caught_up = not np.any(net.slack[:count][shop.goes_on] < -ON_TIME * cycle)
-        # Past the end of a piece the lags that were used are too long, so there may be more to gain.
-        if stop() or (caught_up and np.array_equal(whole, _moves_whole(shop, cycle))):
+        # There may be more to gain if a wrap count has changed, or the piece of the cost, and with it the lags.
+        wait = net.slack[:count][shop.weight > 0] / cycle
+        same_wraps = np.all((wait >= -ON_TIME) & (wait < 1 - ON_TIME))
+        if stop() or (same_wraps and np.array_equal(whole, _moves_whole(shop, cycle))):
             break
     return wheel
 

@@ -13,12 +13,15 @@ from solvers.cyclic_lots.auto.board import Board, drop, keep, lift, locate, push
 
 
 class Prices(NamedTuple):
-    """By step, for a whole cycle of waiting or missing after it."""
+    """By step, for the time until the next step of its route."""
 
     wait: Floats
+    """For a whole cycle of waiting."""
     miss: Floats
+    """For being a whole cycle late."""
+    missed_by: Floats
+    """Up to this part of a cycle a lot counts as late, rather than as waiting for the next turn."""
     paid: Floats
-    mix: Floats
 
 
 @hot
@@ -28,13 +31,13 @@ def anneal(shop: Shop, board: Board, prices: Prices, rng: Rng, moves: int, tempe
         prices.paid[step] = _price(shop, board, prices, step)
     for _ in range(moves):
         step, kind = below(rng, steps), uniform(rng)
-        if kind < prices.mix[0]:
+        if kind < 0.12:
             done = _nudge(shop, board, rng, step)
-        elif kind < prices.mix[1]:
+        elif kind < 0.47:
             done = _relocate(shop, board, rng, step)
-        elif kind < prices.mix[2]:
+        elif kind < 0.72:
             done = _exchange(shop, board, rng, step)
-        elif kind < prices.mix[3]:
+        elif kind < 0.78:
             done = _cross(shop, board, rng, step)
         else:
             done = _reroute(shop, board, rng, step)
@@ -50,7 +53,7 @@ def _price(shop: Shop, board: Board, prices: Prices, step: int) -> float:
     if not shop.goes_on[step]:
         return 0.0
     wait = turn(board.phase[step + 1] - board.phase[step] - board.lag[step])
-    return min(prices.wait[step] * wait, prices.miss[step] * (1 - wait))
+    return prices.miss[step] * (1 - wait) if 1 - wait < prices.missed_by[step] else prices.wait[step] * wait
 
 
 @inline
@@ -123,7 +126,7 @@ def _relocate(shop: Shop, board: Board, rng: Rng, step: int) -> bool:
 
 @hot
 def _exchange(shop: Shop, board: Board, rng: Rng, step: int) -> bool:
-    """Take another step's place, and give it this one's."""
+    """Take another step's place, and send that one to this one's machine."""
     phase, machine = _aim(shop, board, rng, step), _any_machine(shop, rng, step)
     if board.member[machine] < 0:
         return False
@@ -133,11 +136,11 @@ def _exchange(shop: Shop, board: Board, rng: Rng, step: int) -> bool:
     if other == step:
         return False
     home, vacated = board.machine[step], board.phase[step] + (board.length[step] - board.length[other]) / 2
+    if home != machine and below(rng, 2):
+        vacated = board.phase[other]  # it changes machines only
     lift(board, step)
     lift(board, other)
-    return drop(board, step, machine, phase) and drop(
-        board, other, home, board.phase[other] if home != machine and below(rng, 2) else vacated
-    )
+    return drop(board, step, machine, phase) and drop(board, other, home, vacated)
 
 
 @hot

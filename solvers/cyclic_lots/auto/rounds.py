@@ -1,8 +1,7 @@
-"""The cooling of one round."""
+"""The cooling of one round. Times here are in typical steps, and costs in typical lots waiting that long."""
 
 import numpy as np
 
-from solvers.core.jit import Floats
 from solvers.core.rng import Rng
 from solvers.cyclic_lots.arrays import Shop
 from solvers.cyclic_lots.auto.annealing import Prices, anneal
@@ -11,15 +10,20 @@ from solvers.cyclic_lots.wheel import ON_TIME, Wheel, copy_of
 
 MOVES_AN_ITERATION = 100
 
-COLD = 0.05
-"""Temperatures are in units of a typical lot waiting for the length of a typical step."""
-K0 = 0.25
-K1 = 10.0
-MIX = np.array([0.12, 0.47, 0.72, 0.78])
+COLD = 0.08
+
+FIRST_STRICTNESS = 5.0
+"""At first, missing the next step costs this many times as much as waiting for it."""
+LAST_MISS = 2.0
+"""At last, missing it by a typical step costs this many cycles of waiting."""
+
+DEAR_TURN = 20.0
+FAR_MISS = 0.3
+"""Where a turn of waiting costs more than `DEAR_TURN`, a lot this many cycles late is still pulled back."""
 
 
 class Annealer:
-    """Anneals a copy of a wheel. `margin`, in typical steps, is added to every lag as the wheel cools."""
+    """Anneals a copy of a wheel. As it cools, `margin` is added to every lag."""
 
     def __init__(self, shop: Shop, wheel: Wheel, rng: Rng, heat: float, margin: float) -> None:
         self.wheel = copy_of(wheel)
@@ -27,18 +31,16 @@ class Annealer:
         self._board = board_of(shop, self.wheel)
         self._typical = float(self._board.length.mean())
         self._lag, self._margin = self._board.lag.copy(), margin * self._typical
-        wait = shop.weight * (shop.goes_on.sum() / (shop.weight.sum() or 1.0))
-        self._prices = Prices(wait, np.ones_like(wait), np.empty_like(wait), MIX)
+        wait = shop.weight / (shop.weight.sum() or 1.0) * shop.goes_on.sum()
+        self._far = FAR_MISS * (wait > DEAR_TURN * self._typical)
+        self.prices = Prices(wait, np.ones_like(wait), np.full_like(wait, ON_TIME), np.empty_like(wait))
 
     def advance(self, iterations: int, progress: float) -> None:
         """`progress` runs from 0 to 1 over the round."""
-        strictness = K0 * (K1 / K0) ** progress**2 / self._typical
-        self._prices.miss[:] = strictness * (1 + self._prices.wait) / 2
+        prices, typical = self.prices, self._typical
+        strictness = FIRST_STRICTNESS * (LAST_MISS / typical / FIRST_STRICTNESS) ** progress**2
+        prices.miss[:] = strictness * (1 + prices.wait) / 2
+        prices.missed_by[:] = np.maximum(prices.wait / (prices.wait + prices.miss) + ON_TIME, self._far)
         self._board.lag[:] = self._lag + self._margin * progress
-        temperature = self._typical * self._heat * (COLD / self._heat) ** progress
-        anneal(self._shop, self._board, self._prices, self._rng, iterations * MOVES_AN_ITERATION, temperature)
-
-    @property
-    def missed_by(self) -> Floats:
-        """Up to this part of a cycle, the annealing took a lot as late rather than as waiting nearly a whole turn."""
-        return self._prices.wait / (self._prices.wait + self._prices.miss) + ON_TIME
+        temperature = typical * self._heat * (COLD / self._heat) ** progress
+        anneal(self._shop, self._board, prices, self._rng, iterations * MOVES_AN_ITERATION, temperature)

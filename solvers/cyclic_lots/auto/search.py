@@ -17,45 +17,47 @@ from solvers.cyclic_lots.schema import CyclicSchedule
 from solvers.cyclic_lots.wheel import Wheel, lay_out, waits
 
 GROWTH = 4
+
 LONGEST_ROUND = 4
 """In iterations, times the square of the number of steps. Past that, more rounds do better than longer ones."""
 
 SLICE = 300
-"""Iterations between looks at the clock: about 15 ms."""
+"""The most iterations between looks at the clock: about 15 ms."""
 
 EASE = 1.005
-"""A machine with no idle time at all hardly lets its steps move."""
-HOT = 0.2
-WARM = (0.15, 0.6)
+"""Long rounds get a slightly longer cycle than the loads need, as a full machine hardly lets its steps move."""
 
 
 class Search:
+    """Rounds grow longer, so that good schedules come early, until one takes most of the budget that is left."""
+
     def __init__(self, problem: Problem, run: Run[CyclicSchedule], budget: Budget, wheel: Wheel, lane: int) -> None:
         self._problem, self._run, self._budget = problem, run, budget
         self._best, self._cost = wheel, problem.cost(wheel)
         self._rng, self._random = seeded(run.seed, lane), random.Random(f"{run.seed}/{lane}")
         self._steps = len(wheel.phase)
-        self._hot = max(1.0, HOT * math.sqrt(self._steps / len(problem.stages)))
-        self._margin = 0.0
+        self._shortest = max(4.0, self._steps / 4)
+        # The more steps a stage has, the further they must be free to wander, and the more one miss costs.
+        crowd = self._steps / len(problem.stages)
+        self._hot = max(1.0, 0.35 * math.sqrt(crowd))
+        self._margin = self._least_margin = min(0.4, crowd / 1500)
+        self._likely = min(problem.shop.max_cycle, max(problem.likely_cycle, EASE * problem.least_cycle))
 
     def go_on(self, until: float = 1.0, most: float = math.inf) -> None:
         """Search until this share of the budget is used, or for this many iterations."""
         budget, longest = self._budget, LONGEST_ROUND * self._steps**2
-        began, spent, length = budget.fraction, budget.spent, max(4.0, self._steps / 4)
+        began, spent, length, left = budget.fraction, budget.spent, self._shortest, math.inf
         while not budget.exhausted and budget.fraction < until and budget.spent - spent < most:
             self._adopt_best()
-            used = budget.fraction - began
-            left = (
-                (budget.spent - spent) * (until - budget.fraction) / used if used and budget.spent > spent else math.inf
-            )
             if length >= longest:
-                self._any_round(min(left / 2, longest * 30 ** -self._random.random()), until)
+                self._any_round(max(self._shortest, min(left / 2, longest / 30 ** self._random.random())), until)
             elif left > (GROWTH + 1) * length:
-                self._round(self._at(self._likely_cycle()), self._hot, length, until)
+                self._round(self._at(self._likely), self._hot, length, until)
                 length *= GROWTH
             else:
-                self._round(self._at(self._likely_cycle()), self._hot, 0.7 * left, until)
+                self._round(self._at(self._likely), self._hot, max(self._shortest, 0.75 * left), until)
                 length = longest
+            left = (budget.spent - spent) * (until - budget.fraction) / max(budget.fraction - began, 1e-12)
 
     def _adopt_best(self) -> None:
         best = self._run.best
@@ -64,26 +66,21 @@ class Search:
 
     def _any_round(self, length: float, until: float) -> None:
         """Either warm the best wheel a little, or melt it, perhaps at another cycle time and on other machines."""
-        draw = self._random.random
-        if draw() < 0.5 or length < 10 * self._steps:
-            cycle = self._best.cycle if draw() < 0.6 else self._any_cycle(nearness=draw() ** 3)
-            self._round(self._at(cycle), self._random.uniform(*WARM), length, until)
+        draw, between = self._random.random, self._random.uniform
+        if draw() < 0.5 or length < min(10, self._steps) * self._steps:
+            cycle = self._best.cycle if draw() < 0.6 else self._any_cycle(reach=draw() ** 3)
+            wheel, heat = self._at(cycle), between(0.15, 0.6) * math.sqrt(self._hot)
         else:
-            cycle = self._likely_cycle() if draw() < 0.3 else self._any_cycle(nearness=draw())
-            self._round(
-                self._at(cycle, deal_anew=draw() < 0.3), self._hot * self._random.uniform(0.6, 1.4), length, until
-            )
+            cycle = self._likely if draw() < 0.3 else self._any_cycle(reach=draw())
+            wheel, heat = self._at(cycle, deal_anew=draw() < 0.3), between(0.6, 1.4) * self._hot
+        self._round(wheel, heat, length, until)
 
-    def _likely_cycle(self) -> float:
-        problem = self._problem
-        return min(problem.shop.max_cycle, max(problem.likely_cycle, EASE * problem.least_cycle))
-
-    def _any_cycle(self, nearness: float) -> float:
-        """Part of the way from the best wheel's cycle time to any that might beat it."""
+    def _any_cycle(self, reach: float) -> float:
+        """Part of the way from the best wheel's cycle time to the shortest or longest that might beat it."""
         cycle = self._best.cycle
         low, high = self._problem.cycles_within(self._cost)
         aim = self._random.choice((low, min(high, 100 * cycle)))
-        return min(max(cycle * (aim / cycle) ** min(1.0, 1.1 * nearness), low), high)
+        return min(max(cycle * (aim / cycle) ** min(1.0, 1.1 * reach), low), high)
 
     def _at(self, cycle: float, deal_anew: bool = False) -> Wheel:
         """The best wheel, laid out for another cycle time; as it is, if no machines are found for that."""
@@ -96,17 +93,17 @@ class Search:
         return best if machine is None else lay_out(problem.shop, cycle, machine, best.phase)
 
     def _round(self, wheel: Wheel, heat: float, length: float, until: float) -> None:
-        """Cool over `length` iterations, or faster if the budget would end first."""
+        """Cool over `length` iterations, or faster if the budget would end first; then time the wheel exactly."""
         problem, budget = self._problem, self._budget
         annealer = Annealer(problem.shop, wheel, self._rng, heat, self._margin)
         began, done, progress = budget.fraction, 0, 0.0
         iterations = max(1, min(SLICE, int(length / 25)))
-        while progress < 1 and not budget.interrupted:
+        while progress < 1 and not budget.exhausted:
             annealer.advance(iterations, progress)
             budget.spent += iterations
             done += iterations
-            progress = max(done / max(length, 1.0), (budget.fraction - began) / (0.9 * (until - began) + 1e-9))
-        found = problem.timed(annealer.wheel, lambda: budget.interrupted, annealer.missed_by)
+            progress = max(done / length, (budget.fraction - began) / max(0.9 * (until - began), 1e-9))
+        found = problem.timed(annealer.wheel, lambda: budget.interrupted, annealer.prices.missed_by)
         self._adjust_margin(annealer, found)
         cost = problem.offer(self._run, found)
         if cost <= self._cost:
@@ -115,6 +112,8 @@ class Search:
     def _adjust_margin(self, annealer: Annealer, found: Wheel) -> None:
         """On full machines even small misses cannot be caught up, and each costs a whole turn. A margin stops them."""
         shop = self._problem.shop
-        lost = waits(shop, found) - waits(shop, annealer.wheel, annealer.missed_by) > 0.7
-        failed = shop.weight[lost].any() or found.cycle > 1.03 * annealer.wheel.cycle
-        self._margin = min(0.5, 2 * self._margin + 0.1) if failed else 0.6 * self._margin
+        lost_a_turn = waits(shop, found) - waits(shop, annealer.wheel, annealer.prices.missed_by) > 0.7
+        if shop.weight[lost_a_turn].any() or found.cycle > 1.03 * annealer.wheel.cycle:
+            self._margin = min(0.5, 2 * self._margin + 0.1)
+        else:
+            self._margin = max(self._least_margin, 0.6 * self._margin)
