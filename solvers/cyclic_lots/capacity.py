@@ -15,8 +15,8 @@ from solvers.cyclic_lots.no_wait import NoWaitCost
 from solvers.cyclic_lots.packing import FITS, FULL, IMPOSSIBLE, ROUNDING, UNKNOWN, deal, exhaust, level
 from solvers.cyclic_lots.schema import CyclicRequest
 
-EFFORT = 400_000
-"""A few milliseconds of packing, shared among the stages."""
+EFFORT = 2_000_000
+"""What one trial at packing all the stages may take: about 5 ms."""
 
 HALVINGS = 24
 

@@ -80,7 +80,7 @@ def begin(request: CyclicRequest, run: Run[CyclicSchedule]) -> tuple[Problem, Wh
         run.offer(0.0, lambda: empty_schedule(request))
         return None
     budget = run.budget
-    budget.reserve(min(budget.seconds / 2, CHECK_SECONDS_PER_STEP * sum(len(each.route) for each in request.orders)))
+    budget.reserve(CHECK_SECONDS_PER_STEP * sum(len(product.route) for product in request.orders))
 
     def persist() -> bool:
         budget.spent += 1

@@ -10,12 +10,9 @@ from solvers.cyclic_lots.wheel import ON_TIME, Wheel, copy_of
 
 MOVES_AN_ITERATION = 100
 
-COLD = 0.08
 
-FIRST_STRICTNESS = 5.0
-"""At first, missing the next step costs this many times as much as waiting for it."""
-LAST_MISS = 2.0
-"""At last, missing it by a typical step costs this many cycles of waiting."""
+FIRST_MISS, LAST_MISS = 0.25, 3.0
+"""What missing the next step by a typical step costs, in cycles of waiting, at the two ends of a round."""
 
 DEAR_TURN = 20.0
 FAR_MISS = 0.3
@@ -38,9 +35,11 @@ class Annealer:
     def advance(self, iterations: int, progress: float) -> None:
         """`progress` runs from 0 to 1 over the round."""
         prices, typical = self.prices, self._typical
-        strictness = FIRST_STRICTNESS * (LAST_MISS / typical / FIRST_STRICTNESS) ** progress**2
+        first = min(max(FIRST_MISS / typical, 1.5), 6.0)
+        strictness = first * (LAST_MISS / typical / first) ** progress**2
         prices.miss[:] = strictness * (1 + prices.wait) / 2
         prices.missed_by[:] = np.maximum(prices.wait / (prices.wait + prices.miss) + ON_TIME, self._far)
         self._board.lag[:] = self._lag + self._margin * progress
-        temperature = typical * self._heat * (COLD / self._heat) ** progress
+        cold = 0.04 * max(1.0, self._heat) ** 0.5
+        temperature = typical * self._heat * (cold / self._heat) ** progress
         anneal(self._shop, self._board, prices, self._rng, iterations * MOVES_AN_ITERATION, temperature)

@@ -18,9 +18,6 @@ from solvers.cyclic_lots.wheel import Wheel, lay_out, waits
 
 GROWTH = 4
 
-LONGEST_ROUND = 4
-"""In iterations, times the square of the number of steps. Past that, more rounds do better than longer ones."""
-
 SLICE = 300
 """The most iterations between looks at the clock: about 15 ms."""
 
@@ -36,21 +33,23 @@ class Search:
         self._best, self._cost = wheel, problem.cost(wheel)
         self._rng, self._random = seeded(run.seed, lane), random.Random(f"{run.seed}/{lane}")
         self._steps = len(wheel.phase)
-        self._shortest = max(4.0, self._steps / 4)
+        # In iterations. Past the longest, more rounds do better than longer ones.
+        self._shortest, self._longest = max(4.0, self._steps / 4), max(50.0, self._steps**2.5 / 6)
         # The more steps a stage has, the further they must be free to wander, and the more one miss costs.
         crowd = self._steps / len(problem.stages)
-        self._hot = max(1.0, 0.35 * math.sqrt(crowd))
-        self._margin = self._least_margin = min(0.4, crowd / 1500)
+        self._hot = max(0.7, 0.21 * crowd**0.6)
+        self._least_margin, self._most_margin = min(0.4, crowd / 1500), min(0.5, crowd / 250)
+        self._margin = self._least_margin
         self._likely = min(problem.shop.max_cycle, max(problem.likely_cycle, EASE * problem.least_cycle))
 
     def go_on(self, until: float = 1.0, most: float = math.inf) -> None:
         """Search until this share of the budget is used, or for this many iterations."""
-        budget, longest = self._budget, LONGEST_ROUND * self._steps**2
+        budget, longest = self._budget, self._longest
         began, spent, length, left = budget.fraction, budget.spent, self._shortest, math.inf
         while not budget.exhausted and budget.fraction < until and budget.spent - spent < most:
             self._adopt_best()
             if length >= longest:
-                self._any_round(max(self._shortest, min(left / 2, longest / 30 ** self._random.random())), until)
+                self._any_round(max(self._shortest, min(left / 2, longest / 8 ** self._random.random())), until)
             elif left > (GROWTH + 1) * length:
                 self._round(self._at(self._likely), self._hot, length, until)
                 length *= GROWTH
@@ -67,7 +66,7 @@ class Search:
     def _any_round(self, length: float, until: float) -> None:
         """Either warm the best wheel a little, or melt it, perhaps at another cycle time and on other machines."""
         draw, between = self._random.random, self._random.uniform
-        if draw() < 0.5 or length < min(10, self._steps) * self._steps:
+        if draw() < 0.4 or length < self._longest / 8:
             cycle = self._best.cycle if draw() < 0.6 else self._any_cycle(reach=draw() ** 3)
             wheel, heat = self._at(cycle), between(0.15, 0.6) * math.sqrt(self._hot)
         else:
@@ -114,6 +113,6 @@ class Search:
         shop = self._problem.shop
         lost_a_turn = waits(shop, found) - waits(shop, annealer.wheel, annealer.prices.missed_by) > 0.7
         if shop.weight[lost_a_turn].any() or found.cycle > 1.03 * annealer.wheel.cycle:
-            self._margin = min(0.5, 2 * self._margin + 0.1)
+            self._margin = min(self._most_margin, 2 * self._margin)
         else:
             self._margin = max(self._least_margin, 0.6 * self._margin)
