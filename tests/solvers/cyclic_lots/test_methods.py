@@ -28,6 +28,12 @@ def test_the_papers_example_is_proved_below_the_papers_figure(method):
     assert result.optimal
 
 
+def test_no_schedule_at_the_papers_cycle_time_costs_as_little_as_it_reports():
+    problem = paper_example()
+    problem["plant"] |= {"min_cycle_time": 2.26, "max_cycle_time": 2.26}
+    assert round(lower_bound(parsed(problem))) == 16_568
+
+
 def test_golden_section_closes_in_on_the_optimum_of_the_papers_example():
     result = solve(paper_example(), method="golden_section")
     assert result.objective == pytest.approx(14_774.805, rel=1e-4)
@@ -35,7 +41,8 @@ def test_golden_section_closes_in_on_the_optimum_of_the_papers_example():
 
 
 def test_golden_section_solves_a_model_for_each_step():
-    assert solve(tiny(1 + 4 * 5), method="golden_section", parameters={"steps": 3}).statistics["models"] <= 8
+    """Besides the steps: two for the interval, and one each at its lower end, its first cut and its midpoint."""
+    assert solve(paper_example(), method="golden_section", parameters={"steps": 2}).statistics["models"] == 2 + 5
 
 
 @pytest.mark.parametrize("method", METHODS)
