@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import TypeAdapter, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
+from app import views
 from app.api.context import context, known_model
 from app.api.errors import bad_parameter, documented
 from app.api.offload import LARGE
@@ -152,5 +153,10 @@ def _main_file(files: dict[str, Upload]) -> Upload:
 
 
 def _reply(main: Upload, tables: dict[str, Upload], conventions: Conventions, settings: Settings) -> str:
+    if not is_workbook(main.content):
+        try:
+            views.read_body(main.content, settings)  # Posted JSON has the same limits here as on every route.
+        except InvalidRequest as error:
+            raise InvalidRequest(Fault(path, f"{main.name[:200]}: {detail}") for path, detail in error.faults) from None
     imported = import_request(main, tables, conventions, settings, settings.max_body_bytes)
     return json.dumps({"problem": imported.problem, "warnings": imported.warnings}, ensure_ascii=False)

@@ -66,9 +66,9 @@ class Report:
         (place, columns), rest = self._sources[path[:depth]], path[depth:]
         above = [key for key in columns if rest[: len(key)] == key]
         below = [key for key in columns if rest and key[: len(rest)] == rest]
-        if not above and not below:
+        if not above and len(below) != 1:  # A fault of a whole map is the row's, not its first column's.
             return place
-        column, header = columns[max(above, key=len) if above and (rest in above or not below) else below[0]]
+        column, header = columns[max(above, key=len) if above else below[0]]
         return place._replace(column=column, header=header)
 
     def refusal(self) -> InvalidRequest:

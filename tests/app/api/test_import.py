@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+from app.settings import Settings
 from solvers.catalogue import MODELS
 from tests.app.files.importing.uploads import LINES, OVENS, xlsx
 
@@ -96,3 +97,8 @@ def test_a_wrong_form_is_a_422(embedded, data, files, words):
 def test_a_broken_multipart_body_is_the_clients_fault(embedded):
     for kind in ("multipart/form-data", "multipart/form-data; boundary=x"):
         assert embedded.client.post("/v1/import", content=b"junk", headers={"Content-Type": kind}).status_code == 400
+
+
+def test_posted_json_has_the_limit_on_values(embedded):
+    reply = post(embedded, problem=("p.json", b"[" + b"0," * Settings.model_fields["max_json_values"].default + b"0]"))
+    assert "TAKTLINE_MAX_JSON_VALUES" in reply.json()["detail"]

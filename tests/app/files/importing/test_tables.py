@@ -118,3 +118,26 @@ def test_a_refused_column_does_not_crowd_out_other_faults():
         "/orders/0/size",
         "/orders/300/duration",
     ]
+
+
+SHOP = {
+    "model": "steel_casting",
+    "plant": {"stages": [{"id": name, "machines": [{"id": f"{name}1"}]} for name in ("EAF", "LF", "V.D", "CC")]},
+}
+
+
+def test_durations_by_stage_and_by_machine():
+    header = "Heat No,Cast,Due,EAF,durations.lf.LF1,durations.V.D,Duration CC (h)"
+    (heat,) = orders_of(f"{header}\nH1,C1,500,50,30,20,1", SHOP)
+    assert heat["durations"] == {"EAF": 50, "LF": {"LF1": 30}, "V.D": 20, "CC": 60}
+
+
+def test_faults_of_a_map_name_the_entry_or_else_the_row():
+    found = faults(
+        SHOP, orders="id,cast,due,durations.EAF,durations.CC,durations.X\nA,1,5,5,,\nB,1,5,5,x,\nC,1,5,5,5,5"
+    )
+    assert [detail.partition(": ")[0] for _, detail in found] == [
+        "orders.csv, row 2",
+        'orders.csv, row 3, column E ("durations.CC")',
+        'orders.csv, row 4, column F ("durations.X")',
+    ]
