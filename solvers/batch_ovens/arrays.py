@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.batch_ovens.schema import OvenRequest
 from solvers.core.calendar_kernels import Calendars, calendars_of
-from solvers.core.jit import Bools, Floats, inline
+from solvers.core.jit import Bools, Floats, Ints, inline
 from solvers.core.tolerance import SLACK
 
 Records = np.ndarray[Any, np.dtype[Any]]
@@ -66,6 +66,13 @@ def has_clocks(plant: Plant) -> bool:
 def usable(plant: Plant) -> Bools:
     """By order and oven, whether the one may go into the other."""
     return plant.allowed[plant.orders["choice"]] & (plant.orders["size"][:, None] <= plant.capacity)
+
+
+def capacity_levels(plant: Plant, most: int) -> tuple[Floats, Ints]:
+    """At most this many capacities, rising, and for each oven the first of them that is no smaller than its own."""
+    levels = np.unique(plant.capacity)
+    levels = levels[::-1][:: -(-len(levels) // most)][::-1].copy()
+    return levels, np.searchsorted(levels, plant.capacity)
 
 
 def grain_of(plant: Plant) -> float:

@@ -18,6 +18,8 @@ SHORTLIST = 64
 """How many of the most urgent orders of a family compete for a batch."""
 SHAPES = 12
 """How many of them may set its start and length."""
+FUSSINESS = 5
+"""An order's worth in a batch is weighed by the ratio of its duration and the leader's, to this power."""
 
 
 class Rule(NamedTuple):
@@ -52,7 +54,7 @@ def rule_of(plant: Plant, patience: float, sight: int) -> Rule:
     scarcity = plant.capacity.sum() / np.where(usable(plant), plant.capacity, 0).sum(axis=1)
     if plant.tardiness:
         area = orders["size"] * orders["duration"]
-        worth = (orders["weight"] + 1e-9) / (area + 1e-3 * area.sum() / max(1, len(area)) + 1e-12) * np.sqrt(scarcity)
+        worth = (orders["weight"] + 1e-9) / (area + 1e-3 * area.sum() / max(1, len(area)) + 1e-12) * scarcity**1.5
     else:
         worth = scarcity**2 * (1 + 0.1 * orders["duration"] / mean + 0.1 * orders["size"] / plant.capacity.max())
     return Rule(worth, patience * mean, mean / 2, sight)
@@ -169,6 +171,8 @@ def _shortlist(plant: Plant, yard: Yard, seen: int) -> int:
             leader = order
     for order in yard.seen[:seen]:
         if plant.orders[order].family == plant.orders[leader].family:
+            one, other = plant.orders[order].duration, plant.orders[leader].duration
+            yard.urgency[order] *= ((min(one, other) + 1e-12) / (max(one, other) + 1e-12)) ** FUSSINESS
             place = listed
             while place and yard.urgency[yard.shortlist[place - 1]] < yard.urgency[order]:
                 yard.shortlist[place] = yard.shortlist[place - 1]
@@ -181,5 +185,5 @@ def _shortlist(plant: Plant, yard: Yard, seen: int) -> int:
 def completed(plant: Plant, plan: Plan) -> Plan:
     """Dispatch the orders that the plan leaves out, with a narrow view, so that it is quick at any size."""
     yard = yard_of(plant, plan)
-    dispatch(plant, rule_of(plant, 2.0, 200), yard, 2**62)
+    dispatch(plant, rule_of(plant, 1.0, 200), yard, 2**62)
     return yard.plan

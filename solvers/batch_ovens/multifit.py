@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, grain_of, plant_of
 from solvers.batch_ovens.plan import UNPLACED, Desk, Plan, empty_plan
-from solvers.batch_ovens.rehearsal import rehearse
+from solvers.batch_ovens.rehearsal import short_run, small_request
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.batch_ovens.shelf import first_that_fits, shelves, take, tidy
 from solvers.core.jit import Floats, Ints, hot, inline
@@ -41,7 +41,7 @@ def solve(request: OvenRequest, run: Run[OvenSchedule]) -> None:
 
 
 def warm_up(request: OvenRequest | None) -> None:
-    rehearse(solve)
+    solve(small_request(), short_run())
 
 
 def bisect(desk: Desk, until: float = 1.0) -> Plan:

@@ -1,5 +1,6 @@
 """The form in which the methods hand schedules to each other: who shares a batch, where, and in what order."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -93,19 +94,28 @@ def schedule_of(request: OvenRequest, plant: Plant, plan: Plan) -> OvenSchedule:
     )
 
 
-class Desk(NamedTuple):
-    """Where a method hands in its plans."""
+class Desk:
+    """Where a method hands in its plans. Safe to use from several threads."""
 
-    request: OvenRequest
-    plant: Plant
-    run: Run[OvenSchedule]
+    def __init__(self, request: OvenRequest, plant: Plant, run: Run[OvenSchedule]) -> None:
+        self.request, self.plant, self.run = request, plant, run
+        self._best: tuple[float, Plan] | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def best(self) -> Plan:
+        """The best plan offered. The run may hold a better schedule still, which was posted as `start_from`."""
+        assert self._best is not None
+        return self._best[1]
 
     def offer(self, plan: Plan) -> float:
         """Offer a complete plan, which the caller may go on changing, and return its objective."""
         value = objective_of(self.plant, plan)
-        if value <= self.run.best_value:
-            kept = plan.copy()
-            self.run.offer(value, lambda: self._schedule(kept), kept)
+        with self._lock:
+            if self._best is None or value <= self._best[0]:
+                kept = plan.copy()
+                self._best = value, kept
+                self.run.offer(value, lambda: self._schedule(kept))
         return value
 
     def _schedule(self, plan: Plan) -> OvenSchedule:

@@ -1,23 +1,16 @@
-"""Compile a method's kernels by running it on a small request."""
-
-from collections.abc import Callable
-from typing import Any
+"""A small request and a short run, with which a method compiles its kernels."""
 
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.budget import Budget
 from solvers.core.run import Run
 
 
-def small_request(objective: str = "makespan") -> OvenRequest:
-    ovens = [{"id": "small", "capacity": 3}, {"id": "large", "capacity": 5}]
+def small_request(objective: str = "makespan", clocks: bool = False) -> OvenRequest:
+    ovens = [{"id": "small", "capacity": 3, "available_from": int(clocks)}, {"id": "large", "capacity": 5}]
     orders = [{"id": str(size), "size": size, "duration": 2 + size % 3, "due": 1} for size in range(1, 6)]
     data = {"model": "batch_ovens", "objective": objective, "plant": {"machines": ovens}, "orders": orders}
     return OvenRequest.model_validate(data)
 
 
 def short_run() -> Run[OvenSchedule]:
-    return Run(Budget(3600, iterations=40), ends_at_proof=False)
-
-
-def rehearse(solve: Callable[[OvenRequest, Run[OvenSchedule]], Any], objective: str = "makespan") -> None:
-    solve(small_request(objective), short_run())
+    return Run(Budget(3600, iterations=400), ends_at_proof=False)

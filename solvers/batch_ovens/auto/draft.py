@@ -9,14 +9,15 @@ import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records
 from solvers.batch_ovens.plan import Timetable
-from solvers.core.jit import Ints, inline
+from solvers.core.jit import Floats, Ints, inline
 from solvers.core.rng import Rng, below
 
 SLOTS = 8
+MOST_LOOSE = 64
 NONE = -1
 
 BATCH = np.dtype(
-    [(name, np.float64) for name in ("size", "length", "area", "release", "first_due", "end", "cost")]
+    [(name, np.float64) for name in ("size", "length", "area", "release", "first_due", "start", "end", "cost")]
     + [(name, np.int64) for name in ("oven", "position", "count", "head", "source")]
 )
 
@@ -26,6 +27,9 @@ class Batches(NamedTuple):
     """Of `BATCH`. The first `SLOTS` are the drafts, each to replace its `source` or, with none, to be added."""
     drafted: Ints
     """By slot, its orders."""
+    loose: Ints
+    """The orders that a move has taken out, by falling `priority`."""
+    priority: Floats
     batch_of: Ints
     following: Ints
     """A batch's orders are chained from its `head`."""
@@ -55,8 +59,8 @@ def batches_of(plant: Plant, table: Timetable, kin: Ints) -> Batches:
     spare = np.arange(len(records), SLOTS - 1, -1)
     spare[0] = len(records) - SLOTS - used
     family_first = np.cumsum([0, *np.bincount(orders["family"])])
-    drafted = np.empty((SLOTS, count), np.int64)
-    return Batches(records, drafted, batch_of, following, spare, kin, np.argsort(kin), family_first)
+    scratch = np.empty((SLOTS, count), np.int64), np.empty(MOST_LOOSE, np.int64), np.empty(MOST_LOOSE)
+    return Batches(records, *scratch, batch_of, following, spare, kin, np.argsort(kin), family_first)
 
 
 @inline
@@ -86,6 +90,15 @@ def seat(plant: Plant, batches: Batches, slot: int, order: int) -> None:
     draft.length = max(draft.length, wanted.duration)
     draft.release = max(draft.release, wanted.release)
     draft.first_due = min(draft.first_due, wanted.due)
+
+
+@inline
+def loosen(batches: Batches, count: int, order: int, priority: float) -> None:
+    """Sort an order in among the first `count` loose ones."""
+    while count and batches.priority[count - 1] < priority:
+        batches.loose[count], batches.priority[count] = batches.loose[count - 1], batches.priority[count - 1]
+        count -= 1
+    batches.loose[count], batches.priority[count] = order, priority
 
 
 @inline

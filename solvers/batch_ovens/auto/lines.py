@@ -13,6 +13,8 @@ from solvers.batch_ovens.plan import Timetable
 from solvers.core.calendar_kernels import earliest_start
 from solvers.core.jit import Floats, Ints, hot, inline
 
+LONGEST_RUN = 16
+"""Of batches that one move sends to another oven."""
 CHANGE = np.dtype([("oven", np.int64), ("position", np.int64), ("batch", np.int64)])
 """Put a batch or draft in before this position; with `NONE`, take out the batch that is there."""
 TAIL = np.dtype([("oven", np.int64), ("position", np.int64), ("clock", np.float64)])
@@ -39,7 +41,7 @@ def lines_of(plant: Plant, table: Timetable, batches: Batches, price: Floats) ->
     batch[table.oven, position] = SLOTS + np.arange(len(position))
     batches.all["position"][SLOTS : SLOTS + len(position)] = position
     scratch = np.empty(len(plant.orders) + SLOTS, np.int64)
-    return Lines(batch, count, price, np.zeros(2 * SLOTS, CHANGE), np.zeros(2 * SLOTS, TAIL), scratch)
+    return Lines(batch, count, price, np.zeros(4 * LONGEST_RUN, CHANGE), np.zeros(2 * SLOTS, TAIL), scratch)
 
 
 @hot
@@ -57,8 +59,12 @@ def time_all(plant: Plant, batches: Batches, lines: Lines) -> float:
 
 @inline
 def _end(plant: Plant, batches: Batches, batch: int, oven: int, clock: float) -> float:
-    held = batches.all[batch]
-    return earliest_start(plant.calendars, oven, max(clock, held.release), held.length) + held.length
+    return end_from(plant, oven, max(clock, batches.all[batch].release), batches.all[batch].length)
+
+
+@inline
+def end_from(plant: Plant, oven: int, ready: float, length: float) -> float:
+    return earliest_start(plant.calendars, oven, ready, length) + length
 
 
 @inline

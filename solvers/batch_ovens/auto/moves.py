@@ -14,7 +14,7 @@ from solvers.batch_ovens.auto.draft import (
     partner,
     seat,
 )
-from solvers.batch_ovens.auto.lines import Lines, add_change, free_at, position_at
+from solvers.batch_ovens.auto.lines import LONGEST_RUN, Lines, add_change, free_at, position_at
 from solvers.core.jit import inline
 from solvers.core.rng import Rng, below, uniform
 
@@ -199,9 +199,15 @@ def trade_runs(plant: Plant, batches: Batches, lines: Lines, rng: Rng, batch: in
     """Swap a run of batches with another, which may be empty. This lists changes and returns their number."""
     here, first = batches.all[batch].oven, batches.all[batch].position
     there = below(rng, len(lines.held)) if below(rng, 4) else here
-    second, longest = position_at(batches, lines, there, instant), 1 if below(rng, 2) else SLOTS // 2
-    sent = min(1 + below(rng, longest), lines.held[here] - first)
-    taken = min(below(rng, longest + 1), lines.held[there] - second)
+    second, longest, style = position_at(batches, lines, there, instant), 1 if below(rng, 2) else 4, below(rng, 8)
+    sent, taken = 1 + below(rng, longest), below(rng, longest + 1)
+    if style < 4 and here != there:
+        # Runs that span about the same time, or the ovens' whole tails, leave the later batches almost in place.
+        second = _nearest_gap(batches, lines, there, free_at(batches, lines, here, first))
+        sent = min(1 + below(rng, 4) if style else LONGEST_RUN, lines.held[here] - first)
+        taken = _nearest_gap(batches, lines, there, free_at(batches, lines, here, first + sent)) - second
+        taken = min(taken, LONGEST_RUN) if style else LONGEST_RUN
+    sent, taken = min(sent, lines.held[here] - first), min(taken, lines.held[there] - second)
     if here == there and second < first + sent + (taken == 0) and first < second + max(taken, 1):
         return 0
     changes = 0
@@ -212,3 +218,13 @@ def trade_runs(plant: Plant, batches: Batches, lines: Lines, rng: Rng, batch: in
             changes = add_change(lines, changes, to, at, lines.batch[oven, index])
             changes = add_change(lines, changes, oven, index, NONE)
     return changes
+
+
+@inline
+def _nearest_gap(batches: Batches, lines: Lines, oven: int, instant: float) -> int:
+    """The position before which the oven is free closest to the instant."""
+    position = position_at(batches, lines, oven, instant)
+    if position == lines.held[oven]:
+        return position
+    middle = (free_at(batches, lines, oven, position) + free_at(batches, lines, oven, position + 1)) / 2
+    return position + (instant > middle)

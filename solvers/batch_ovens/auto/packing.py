@@ -11,6 +11,7 @@ import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records
 from solvers.batch_ovens.auto.draft import (
+    MOST_LOOSE,
     NONE,
     Batches,
     adopt,
@@ -18,6 +19,7 @@ from solvers.batch_ovens.auto.draft import (
     can_move,
     has_room,
     is_drafted,
+    loosen,
     open_slot,
     partner,
     seat,
@@ -28,7 +30,12 @@ from solvers.core.rng import Rng, allowance, below, uniform
 
 OVEN = np.dtype([(name, np.float64) for name in ("load", "drafted_load", "price", "fine", "least_fine")])
 AIM = np.dtype([(name, np.float64) for name in ("best", "target", "step")] + [("last_oven", np.int64)])
-K = np.array([0.3, 1.0, 0.5, 0.25, 4, 0.3, 0.1, 3, 0.02, 0.002, 0.5, 2, 0.3, 0.05, 3, 0, 0, 0, 0, 0.0])
+
+FILL_REWARD = 0.3
+MOVES_PER_FINE = 50
+"""For each oven, between two adjustments of the fines."""
+BLINK = 0.03
+"""How often an order overlooks a slot, as in Christiaens and Vanden Berghe's ruin and recreate (2020)."""
 
 
 class Packing(NamedTuple):
@@ -36,39 +43,32 @@ class Packing(NamedTuple):
     ovens: Records
     aim: Records
     """One record."""
-    loose: Ints
-    """The orders that a move has taken out, by falling `priority`."""
-    priority: Floats
     best: Plan
-    k: Floats
 
 
-def packing_of(plant: Plant, plan: Plan, best: float, step: float, shuffled: Ints) -> Packing:
-    """A search from `plan` for a makespan below `best`, aiming `step` lower at a time."""
+def packing_of(plant: Plant, plan: Plan, rents: Floats, step: float, shuffled: Ints) -> Packing:
+    """A search from `plan` that aims `step` below its best. `rents` are what each oven's time is worth."""
     table, orders = timetable_of(plant, plan), plant.orders
     batches = batches_of(plant, table, np.lexsort((shuffled, orders["duration"], orders["family"])))
     ovens = np.zeros(len(plant.capacity), OVEN)
     ovens["load"] = ovens["drafted_load"] = np.bincount(table.oven, table.end - table.start, len(ovens))
-    ovens["price"] = plant.capacity
-    mean = plant.capacity.mean()
-    ovens["fine"] = ovens["least_fine"] = K[1] * mean * (plant.capacity / mean) ** K[2]
+    ovens["price"] = 0.8 * rents + 0.2 * plant.capacity
+    mean, best = plant.capacity.mean(), ovens["load"].max()
+    ovens["fine"] = ovens["least_fine"] = 2 * mean * (plant.capacity / mean) ** 0.8
     aim = np.array([(best, best - step, step, ovens["load"].argmax())], AIM)
-    return Packing(batches, ovens, aim, np.empty(len(orders), np.int64), np.empty(len(orders)), plan.copy(), K)
+    return Packing(batches, ovens, aim, plan.copy())
 
 
 @hot
-def anneal(plant: Plant, packing: Packing, rng: Rng, steps: int, hot: float, cold: float) -> None:
-    temperature, cooling = hot, (cold / hot) ** (1 / steps)
-    period = 4 * len(plant.orders)
+def anneal(plant: Plant, packing: Packing, rng: Rng, steps: int, warm: float, cold: float) -> None:
+    temperature, cooling = warm, (cold / warm) ** (1 / steps)
     for _ in range(steps):
         temperature *= cooling
-        changed = False
-        for _ in range(int(packing.k[11]) if len(packing.ovens) > 1 else 0):
-            changed |= _trade_batches(plant, packing, rng, temperature)
-        changed |= _repack(plant, packing, rng, allowance(rng, temperature))
-        if changed:
+        if _trade_batches(plant, packing, rng, temperature):
             _note_if_best(packing)
-        if below(rng, period) == 0:
+        if _repack(plant, packing, rng, allowance(rng, temperature)):
+            _note_if_best(packing)
+        if len(packing.ovens) > 1 and below(rng, MOVES_PER_FINE * len(packing.ovens)) == 0:
             _adjust_fines(packing)
 
 
@@ -78,9 +78,9 @@ def _adjust_fines(packing: Packing) -> None:
     for index in range(len(packing.ovens)):
         oven = packing.ovens[index]
         if oven.load > packing.aim[0].target:
-            oven.fine = min(oven.fine * (1 + packing.k[8]), packing.k[14] * oven.least_fine)
+            oven.fine = min(oven.fine * 1.3, 100 * oven.least_fine)
         else:
-            oven.fine = max(oven.fine * (1 - packing.k[9]), oven.least_fine)
+            oven.fine = max(oven.fine * 0.95, oven.least_fine)
 
 
 @inline
@@ -108,9 +108,9 @@ def _time_cost(packing: Packing, oven: int, load: float, more: float) -> float:
 
 
 @inline
-def _reward(packing: Packing, area: float, length: float, capacity: float) -> float:
+def _reward(area: float, length: float, capacity: float) -> float:
     """Convex in a batch's fill, so that one full and one empty batch beat two half-full ones."""
-    return packing.k[0] * area * area / (length * capacity + 1e-300)
+    return FILL_REWARD * area * area / (length * capacity + 1e-300)
 
 
 @inline
@@ -130,8 +130,8 @@ def _trade_batches(plant: Plant, packing: Packing, rng: Rng, temperature: float)
         if batch != NONE:
             moved = batches.all[batch]
             shift += sign * moved.length
-            rise += sign * _reward(packing, moved.area, moved.length, plant.capacity[here])
-            rise -= sign * _reward(packing, moved.area, moved.length, plant.capacity[there])
+            rise += sign * _reward(moved.area, moved.length, plant.capacity[here])
+            rise -= sign * _reward(moved.area, moved.length, plant.capacity[there])
     rise += _time_cost(packing, here, ovens[here].load, -shift) + _time_cost(packing, there, ovens[there].load, shift)
     if rise > 0 and (rise > 12 * temperature or rise > allowance(rng, temperature)):
         return False
@@ -153,7 +153,7 @@ def _repack(plant: Plant, packing: Packing, rng: Rng, allowed_rise: float) -> bo
     open_slot(batches, slots, spare_oven, NONE)
     slots += 1
     for index in range(loose):
-        rise += _seat_cheapest(plant, packing, rng, slots, packing.loose[index])
+        rise += _seat_cheapest(plant, packing, rng, slots, batches.loose[index])
         if rise == np.inf:
             break
     accepted = rise <= allowed_rise
@@ -170,15 +170,15 @@ def _repack(plant: Plant, packing: Packing, rng: Rng, allowed_rise: float) -> bo
 def _choose_batches(plant: Plant, packing: Packing, rng: Rng) -> int:
     """Open a slot for each of a few batches, starting from a wasteful one. Return their number."""
     batches, seed, least_fill = packing.batches, 0, np.inf
-    for _ in range(1 + below(rng, int(packing.k[7]))):
+    for _ in range(1 + below(rng, 3 if below(rng, 4) else 24)):
         order = below(rng, len(plant.orders))
         batch = batches.all[batches.batch_of[order]]
         fill = batch.area / (batch.length * plant.capacity[batch.oven] + 1e-300)
         if fill < least_fill:
             seed, least_fill = order, fill
-    reach = 4 + int(len(plant.orders) * uniform(rng) ** 2 * packing.k[10])
+    reach = 4 + int(len(plant.orders) * uniform(rng) ** 2)
     slots, order = 0, seed
-    for _ in range(2 + below(rng, int(packing.k[4]))):
+    for _ in range(2 + below(rng, 4)):
         source = batches.batch_of[order]
         if not is_drafted(batches, slots, source):
             open_slot(batches, slots, batches.all[source].oven, source)
@@ -195,31 +195,23 @@ def _loosen(plant: Plant, packing: Packing, rng: Rng, slots: int) -> tuple[int, 
     for slot in range(slots):
         draft = batches.all[slot]
         source, oven = batches.all[draft.source], packing.ovens[draft.oven]
-        share = (1 + packing.k[3] * 4 * uniform(rng)) / source.count
-        longest = source.length if uniform(rng) < packing.k[5] else np.inf
+        share = (1 + 1.4 * uniform(rng)) / source.count
+        longest = source.length if uniform(rng) < 0.3 else np.inf
         order = source.head
         while order != NONE:
             wanted = plant.orders[order]
-            if loose < 40 and (uniform(rng) < share or wanted.duration >= longest):
+            if loose < MOST_LOOSE and (uniform(rng) < share or wanted.duration >= longest):
                 key = wanted.duration if style == 0 else wanted.size if style == 1 else wanted.size * wanted.duration
-                _insert_loose(packing, loose, order, (1.0 if style == 3 else key) * (1 + packing.k[12] * uniform(rng)))
+                loosen(batches, loose, order, (1.0 if style == 3 else key) * (1 + 0.3 * uniform(rng)))
                 loose += 1
             else:
                 seat(plant, batches, slot, order)
             order = batches.following[order]
         rise += _time_cost(packing, draft.oven, oven.drafted_load, draft.length - source.length)
-        rise += _reward(packing, source.area, source.length, plant.capacity[draft.oven])
-        rise -= _reward(packing, draft.area, draft.length, plant.capacity[draft.oven])
+        rise += _reward(source.area, source.length, plant.capacity[draft.oven])
+        rise -= _reward(draft.area, draft.length, plant.capacity[draft.oven])
         oven.drafted_load += draft.length - source.length
     return loose, rise
-
-
-@inline
-def _insert_loose(packing: Packing, count: int, order: int, priority: float) -> None:
-    while count and packing.priority[count - 1] < priority:
-        packing.loose[count], packing.priority[count] = packing.loose[count - 1], packing.priority[count - 1]
-        count -= 1
-    packing.loose[count], packing.priority[count] = order, priority
 
 
 @inline
@@ -232,13 +224,10 @@ def _seat_cheapest(plant: Plant, packing: Packing, rng: Rng, slots: int, order: 
             draft = batches.all[slot]
             capacity, length = plant.capacity[draft.oven], max(draft.length, wanted.duration)
             rise = _time_cost(packing, draft.oven, packing.ovens[draft.oven].drafted_load, length - draft.length)
-            score = rise - packing.k[15] * capacity * (length - draft.length)
-            gain = _reward(packing, draft.area, draft.length, capacity)
-            gain -= _reward(packing, draft.area + wanted.size * wanted.duration, length, capacity)
-            rise += gain
-            score += gain + packing.k[16] * wanted.size * (length - wanted.duration)
-            if uniform(rng) < packing.k[6]:
-                score = 1e300
+            rise += _reward(draft.area, draft.length, capacity)
+            rise -= _reward(draft.area + wanted.size * wanted.duration, length, capacity)
+            # Room in a longer batch is better left to a longer order.
+            score = 1e300 if uniform(rng) < BLINK else rise + 0.3 * wanted.size * (length - wanted.duration)
             if score < least:
                 chosen, least, chosen_rise = slot, score, rise
     if chosen != NONE:

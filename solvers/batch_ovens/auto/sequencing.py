@@ -9,15 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records
-from solvers.batch_ovens.auto import moves
+from solvers.batch_ovens.auto import moves, refill
 from solvers.batch_ovens.auto.draft import Batches, batches_of
 from solvers.batch_ovens.auto.lines import Lines, apply_changes, free_at, is_affordable, lines_of, time_all
 from solvers.batch_ovens.plan import Plan, timetable_of
-from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.jit import Ints, hot, inline
 from solvers.core.rng import Rng, allowance, below, uniform
 
 AIM = np.dtype([("best", np.float64), ("step", np.float64), ("last_oven", np.int64)])
-K = np.array([0.3, 0.3, 0.15, 0.15, 0.3, 0.02, 0.5, 0, 0, 0.0])
+
+# A move is of the first kind whose number is above a uniform draw, and otherwise an exchange.
+REDEAL, TRADE_RUNS, SPLIT_OFF, DISSOLVE, REGROUP = 0.12, 0.38, 0.51, 0.54, 0.67
+TOP_UP = 0.3
+"""How often a move also fills the room that it leaves."""
 
 
 class Sequencing(NamedTuple):
@@ -26,32 +30,37 @@ class Sequencing(NamedTuple):
     aim: Records
     """One record."""
     best: Plan
-    k: Floats
 
 
 def sequencing_of(plant: Plant, plan: Plan, best: float, step: float, shuffled: Ints) -> tuple[Plant, Sequencing]:
     """A search from `plan` for an objective below `best`, and the plant as that search sees it."""
     orders = plant.orders.copy()
     if plant.tardiness:
-        likeness, price = orders["due"], K[5] * orders["weight"].mean() * plant.capacity / plant.capacity.mean()
+        likeness, price = orders["due"], 0.05 * orders["weight"].mean() * plant.capacity / plant.capacity.mean()
     else:
-        likeness, price = orders["duration"], K[6] * plant.capacity
+        likeness, price = orders["duration"], 0.5 * plant.capacity
         orders["due"], orders["weight"] = best - step, orders["size"] + 0.2 * plant.capacity.mean()
     plant = plant._replace(orders=orders)
     table = timetable_of(plant, plan)
     batches = batches_of(plant, table, np.lexsort((shuffled, likeness, orders["family"])))
     aim = np.array([(best, step, 0)], AIM)
-    return plant, Sequencing(batches, lines_of(plant, table, batches, price), aim, plan.copy(), K)
+    return plant, Sequencing(batches, lines_of(plant, table, batches, price), aim, plan.copy())
+
+
+def plan_of(search: Sequencing) -> Plan:
+    """Where the search stands now."""
+    return Plan(*(search.batches.all[field][search.batches.batch_of] for field in ("oven", "position")))
 
 
 @hot
-def anneal(plant: Plant, search: Sequencing, rng: Rng, steps: int, hot: float, cold: float) -> None:
+def anneal(plant: Plant, search: Sequencing, focus: Ints, rng: Rng, steps: int, warm: float, cold: float) -> None:
+    """Each step tries a move for one of the orders in `focus`."""
     batches, lines = search.batches, search.lines
-    temperature, cooling = hot, (cold / hot) ** (1 / steps)
+    temperature, cooling = warm, (cold / warm) ** (1 / steps)
     tardiness, next_look = time_all(plant, batches, lines), 0
     for step in range(steps):
         temperature *= cooling
-        changes, slots = _propose(plant, batches, lines, rng, search.k)
+        changes, slots = _propose(plant, batches, lines, rng, focus[below(rng, len(focus))])
         accepted = changes > 0 and is_affordable(plant, batches, lines, changes, allowance(rng, temperature))
         if accepted:
             tardiness += apply_changes(plant, batches, lines, changes, slots)
@@ -63,23 +72,25 @@ def anneal(plant: Plant, search: Sequencing, rng: Rng, steps: int, hot: float, c
 
 
 @inline
-def _propose(plant: Plant, batches: Batches, lines: Lines, rng: Rng, k: Floats) -> tuple[int, int]:
-    """Draw a move, and return its numbers of changes and of slots."""
-    order, kind = below(rng, len(plant.orders)), uniform(rng)
-    if kind < k[0]:
+def _propose(plant: Plant, batches: Batches, lines: Lines, rng: Rng, order: int) -> tuple[int, int]:
+    """Draw a move for an order, and return its numbers of changes and of slots."""
+    kind = uniform(rng)
+    if kind < REDEAL:
+        slots = refill.redeal(plant, batches, lines, rng, order, below(rng, refill.KINDS))
+    elif kind < SPLIT_OFF:
         instant = moves.any_instant(plant, batches, rng, order)
-        return moves.trade_runs(plant, batches, lines, rng, batches.batch_of[order], instant), 0
-    if kind < k[0] + k[2]:
-        slots = moves.split_off(plant, batches, lines, rng, order, moves.any_instant(plant, batches, rng, order))
-    elif kind < k[0] + k[2] + 0.03:
+        if kind < TRADE_RUNS:
+            return moves.trade_runs(plant, batches, lines, rng, batches.batch_of[order], instant), 0
+        slots = moves.split_off(plant, batches, lines, rng, order, instant)
+    elif kind < DISSOLVE:
         slots = moves.dissolve(plant, batches, lines, rng, batches.batch_of[order])
     else:
         other = moves.any_partner(plant, batches, lines, rng, order)
-        if kind < k[0] + k[2] + 0.03 + k[3]:
+        if kind < REGROUP:
             slots = moves.regroup(plant, batches, rng, order, other)
         else:
             slots = moves.exchange(plant, batches, rng, order, other)
-    if slots and uniform(rng) < k[4]:
+    if slots and kind >= REDEAL and uniform(rng) < TOP_UP:
         slots = moves.top_up(plant, batches, lines, rng, below(rng, 2), slots)
     return moves.list_drafts(batches, lines, slots), slots
 

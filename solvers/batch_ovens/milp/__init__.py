@@ -9,7 +9,7 @@ from solvers.batch_ovens.check import check
 from solvers.batch_ovens.dispatch import completed
 from solvers.batch_ovens.milp.batching import Batching
 from solvers.batch_ovens.milp.timing import MOST_STRETCHES, TooManyStretches, add_loads, add_times
-from solvers.batch_ovens.plan import Desk, empty_plan, schedule_of
+from solvers.batch_ovens.plan import Desk, empty_plan, objective_of, schedule_of
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.cbc import minimise
 from solvers.core.run import Run
@@ -23,10 +23,9 @@ def solve(request: OvenRequest, run: Run[OvenSchedule]) -> None:
         desk.offer(retime.plan_from(request, plant, run.start))
     if run.budget.interrupted:
         return
-    assert run.best is not None
-    batching = Batching(plant, run.best.state)
+    batching = Batching(plant, desk.best)
     try:
-        goal = (add_times if clocks else add_loads)(batching, run.bound, run.best.value)
+        goal = (add_times if clocks else add_loads)(batching, run.bound, objective_of(plant, desk.best))
     except TooManyStretches:
         run.warn(f"milp takes at most {MOST_STRETCHES:,} places between downtime, so this is a quick rule's schedule.")
         return
