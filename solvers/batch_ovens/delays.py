@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from solvers.batch_ovens.alone import alone
@@ -9,6 +10,8 @@ from solvers.batch_ovens.schema import OvenBatch, OvenOrder, OvenRequest, OvenSc
 from solvers.core.calendar import Calendar
 from solvers.core.lateness import MAX_BEHIND, Lengthening, Trace, Wait
 from solvers.core.tolerance import exceeds
+
+_RELEASE, _DURATION = attrgetter("release"), attrgetter("duration")
 
 
 class _Company(NamedTuple):
@@ -42,8 +45,8 @@ def _companies(request: OvenRequest, schedule: OvenSchedule) -> dict[str, _Compa
     free: dict[str, float] = {}
     for batch in sorted(schedule.batches, key=lambda batch: batch.start + batch.end):
         load = [orders[name] for name in batch.orders]
-        latest = sorted(load, key=lambda order: -order.release)[:MAX_BEHIND]
-        longest = sorted(load, key=lambda order: -order.duration)[:MAX_BEHIND]
+        latest = sorted(load, key=_RELEASE, reverse=True)[:MAX_BEHIND]
+        longest = sorted(load, key=_DURATION, reverse=True)[:MAX_BEHIND]
         found.update(dict.fromkeys(batch.orders, _Company(batch, free.get(batch.machine, 0.0), latest, longest)))
         free[batch.machine] = batch.end
     return found
@@ -56,9 +59,11 @@ def _longer(order: OvenOrder, among: _Company) -> list[str]:
 def _wait(order: OvenOrder, among: _Company, calendar: Calendar) -> Wait:
     """The others hold the order up if they come later, or make the batch too long for an open stretch."""
     batch, ready = among.batch, max(order.release, among.oven_free)
+    start = calendar.earliest_start(order.release, order.duration)
+    if batch.start <= ready:
+        return Wait(batch.machine, start, batch.start)
     without_them = calendar.earliest_start(ready, order.duration)
     with_them = calendar.earliest_start(max(ready, among.latest[0].release), among.longest[0].duration)
     awaited = [other.id for other in among.latest if other.release > ready] or _longer(order, among)
     group_ready = with_them if exceeds(with_them, without_them) else -math.inf
-    start = calendar.earliest_start(order.release, order.duration)
     return Wait(batch.machine, start, batch.start, group_ready, awaited)

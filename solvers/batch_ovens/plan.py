@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant
-from solvers.batch_ovens.schema import OvenBatch, OvenRequest, OvenSchedule
+from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.calendar_kernels import Calendars, earliest_start
 from solvers.core.jit import Floats, Ints, hot
 from solvers.core.run import Run
@@ -86,12 +86,11 @@ def schedule_of(request: OvenRequest, plant: Plant, plan: Plan) -> OvenSchedule:
     table, ovens = timetable_of(plant, plan), request.plant.machines
     names, first = [request.orders[order].id for order in table.members.tolist()], table.first.tolist()
     rows = zip(table.oven.tolist(), table.start.tolist(), table.end.tolist(), first, first[1:], strict=False)
-    return OvenSchedule.model_construct(
-        batches=[
-            OvenBatch.model_construct(machine=ovens[oven].id, start=start, end=end, orders=names[low:high])
-            for oven, start, end, low, high in rows
-        ]
-    )
+    batches = [
+        {"machine": ovens[oven].id, "start": start, "end": end, "orders": names[low:high]}
+        for oven, start, end, low, high in rows
+    ]
+    return OvenSchedule.model_validate({"batches": batches})
 
 
 class Desk:

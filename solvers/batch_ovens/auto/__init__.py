@@ -26,6 +26,7 @@ def solve(request: OvenRequest, run: Run[OvenSchedule]) -> None:
     if not request.orders:
         desk.offer(empty_plan(0))
         return
+    _reserve_time_to_explain(desk)
     if run.start:
         desk.offer(retime.plan_from(request, desk.plant, run.start))
     _apply_rules(desk)
@@ -49,6 +50,13 @@ def warm_up(request: OvenRequest | None) -> None:
             exact.prove(desk, short_run().budget, 1.0)
     # A retry brings a schedule to start from, even if the request does not.
     retime.warm_up(request)
+
+
+def _reserve_time_to_explain(desk: Desk) -> None:
+    """The core keeps time back for checking. Late orders and long calendars take more."""
+    plant, budget = desk.plant, desk.run.budget
+    dated = sum(order.due is not None for order in desk.request.orders)
+    budget.reserve(min(budget.seconds / 4, 2e-5 * dated + 5e-6 * len(plant.calendars.start)))
 
 
 def _apply_rules(desk: Desk) -> None:

@@ -117,7 +117,9 @@ def _best_paths(grid: Grid, sacks: Knapsacks, takings: Takings, price: Floats, u
 
 
 @inline
-def _price_batches(grid: Grid, sacks: Knapsacks, takings: Takings, price: Floats, end: int, first: int, past: int) -> None:
+def _price_batches(
+    grid: Grid, sacks: Knapsacks, takings: Takings, price: Floats, end: int, first: int, past: int
+) -> None:
     """Work out what these orders, and the batches that they lead, fetch with this end."""
     for order in range(first, past):
         begin_turn(sacks, order)

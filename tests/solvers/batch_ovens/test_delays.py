@@ -1,0 +1,66 @@
+"""Why an order is late, on plants that are built to have one cause."""
+
+import random
+
+import pytest
+
+import solvers
+from solvers.batch_ovens.alone import alone
+from solvers.batch_ovens.schema import OvenRequest
+from solvers.core.calendar import Calendar
+from tests.solvers.batch_ovens.plants import order, random_request, request, schedule
+
+NOON_BREAK = {"capacity": 10, "downtime": [{"start": 6, "end": 50}]}
+LATE_START = {"capacity": 10, "available_from": 40}
+
+
+def explained(ovens, orders, *batches):
+    verdict = solvers.check(request(ovens, orders), schedule(*batches))
+    assert verdict.valid
+    return verdict.orders[0]
+
+
+@pytest.mark.parametrize(
+    ("oven", "late", "start", "blame"),
+    [
+        (10, order(1, 8, due=5), 0, "its own work"),
+        (10, order(1, 8, due=10, release=7), 7, "release"),
+        (NOON_BREAK, order(1, 8, due=10), 50, "downtime"),
+    ],
+)
+def test_impossible(oven, late, start, blame):
+    outcome = explained([oven], [late], ("A", start, start + 8, 0))
+    assert (outcome.why.cause, outcome.earliest) == ("impossible", start + 8)
+    assert blame in outcome.why.text
+
+
+@pytest.mark.parametrize(
+    ("cause", "ovens", "other", "batches"),
+    [
+        ("capacity", [10], order(9, 20), [("A", 0, 20, 1), ("A", 20, 25, 0)]),
+        ("capacity", [NOON_BREAK], order(9, 3), [("A", 0, 3, 1), ("A", 50, 55, 0)]),
+        ("capacity", [10, LATE_START], order(9, 60), [("A", 0, 60, 1), ("B", 40, 45, 0)]),
+        ("grouped", [10], order(5, 20), [("A", 0, 20, 0, 1)]),
+        ("grouped", [10], order(5, 5, release=9), [("A", 9, 14, 0, 1)]),
+        ("grouped", [NOON_BREAK], order(5, 7), [("A", 50, 57, 0, 1)]),
+        ("held", [10], order(5, 5), [("A", 30, 35, 0), ("A", 35, 40, 1)]),
+    ],
+)
+def test_an_order_that_could_have_been_on_time(cause, ovens, other, batches):
+    outcome = explained(ovens, [order(5, 5, due=6), other], *batches)
+    assert (outcome.why.cause, outcome.why.machine, outcome.earliest) == (cause, "A", 5)
+    assert outcome.why.behind == ([] if cause == "held" else ["1"])
+
+
+def test_earliest_counts_only_the_ovens_that_the_order_may_use():
+    outcome = explained([2, 10, LATE_START], [order(5, 5, due=6, machines=["A", "C"])], ("C", 40, 45, 0))
+    assert (outcome.earliest, outcome.why.cause, outcome.why.machine) == (45, "impossible", "C")
+
+
+def test_alone_agrees_with_each_calendar():
+    for seed in random.Random(0).sample(range(10_000), 100):
+        posted = OvenRequest.model_validate(random_request(seed, 12))
+        ovens = posted.plant.machines
+        for each, start in zip(posted.orders, alone(ovens, posted.orders).start, strict=True):
+            homes = [o for o in ovens if each.size <= o.capacity + 1e-9 and o.id in (each.machines or [o.id])]
+            assert start == min(Calendar(oven).earliest_start(each.release, each.duration) for oven in homes)
