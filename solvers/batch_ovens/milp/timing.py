@@ -29,13 +29,9 @@ class Goal(NamedTuple):
 
 def add_loads(batching: Batching, bound: float, known: float) -> Goal:
     """Equations 4 and 5: without clocks, an oven finishes at the sum of its batches."""
-    duration = batching.plant.orders["duration"]
     unit, grain = _unit(batching.plant, known)
-    makespan = _makespan(batching, bound / unit, known / unit, whole=unit == grain)
-    for oven in range(len(batching.plant.capacity)):
-        load = [(leads[oven], duration[order] / unit) for order, leads in enumerate(batching.leads) if oven in leads]
-        batching.problem += pulp.LpAffineExpression(load) <= makespan
-    return Goal(unit, grain, lambda: -duration)
+    _makespan(batching, bound, known, unit, whole=unit == grain)
+    return Goal(unit, grain, lambda: -batching.plant.orders["duration"])
 
 
 def add_times(batching: Batching, bound: float, known: float) -> Goal:
@@ -51,6 +47,11 @@ def add_times(batching: Batching, bound: float, known: float) -> Goal:
         for leader, flag in joins.items():
             batching.problem += starts[order] >= starts[leader] - (far - release[order]) * (1 - flag)
             batching.problem += starts[leader] >= starts[order] - (far - release[leader]) * (1 - flag)
+        # Implied, but not in the relaxation: an order waits for its leader's release, and the leader for the order's.
+        waits = [(flag, release[leader] - release[order], leader) for leader, flag in joins.items()]
+        batching.problem += starts[order] >= release[order] + pulp.lpSum(max(0, wait) * flag for flag, wait, _ in waits)
+        for flag, wait, leader in waits:
+            batching.problem += starts[leader] >= release[leader] + max(0, -wait) * flag
         lengthened = pulp.lpSum((length[leader] - length[order]) * flag for leader, flag in joins.items())
         ends.append(starts[order] + length[order] + lengthened)
     _keep_apart(batching, starts, length, far)
@@ -59,7 +60,7 @@ def add_times(batching: Batching, bound: float, known: float) -> Goal:
     if plant.tardiness:
         weight, grain = _tardiness(batching, ends, unit), 0.0
     else:
-        makespan = _makespan(batching, bound / unit, far, whole=unit == grain)
+        makespan = _makespan(batching, bound, known, unit, whole=unit == grain)
         for end in ends:
             batching.problem += end <= makespan
     return Goal(unit * weight, grain, lambda: np.array([start.varValue for start in starts]) + np.array(length) / 2)
@@ -95,9 +96,14 @@ def _stretches(plant: Plant, oven: int, horizon: float) -> Iterator[tuple[float,
     return zip(opens[opens <= closes].tolist(), closes[opens <= closes].tolist(), strict=True)
 
 
-def _makespan(batching: Batching, bound: float, known: float, *, whole: bool) -> Any:
-    makespan = batching.number(known, round(bound) if whole else bound, None, whole=whole)
+def _makespan(batching: Batching, bound: float, known: float, unit: float, *, whole: bool) -> Any:
+    """Set the objective, which no oven's load exceeds."""
+    makespan = batching.number(known / unit, round(bound / unit) if whole else bound / unit, None, whole=whole)
     batching.problem.setObjective(1 * makespan)
+    length = batching.plant.orders["duration"] / unit
+    for oven in range(len(batching.plant.capacity)):
+        load = [(leads[oven], length[order]) for order, leads in enumerate(batching.leads) if oven in leads]
+        batching.problem += pulp.LpAffineExpression(load) <= makespan
     return makespan
 
 
