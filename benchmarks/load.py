@@ -19,7 +19,7 @@ from sqlalchemy import insert
 from app.settings import Settings
 from app.store.database import connect
 from app.store.tables import jobs
-from benchmarks.generators.batch_ovens import batch_ovens
+from benchmarks.generators.batch_ovens import ovens
 from benchmarks.measure import print_table
 from solvers.catalogue import MODELS
 from tests.support.problems import hard, tiny
@@ -95,7 +95,7 @@ def held_calls(service: Service, poll: str) -> Rows:
 
 
 def large_post(service: Service, poll: str) -> Rows:
-    body = json.dumps(batch_ovens(1, 20_000) | {"options": {"time_limit": 0.1}})
+    body = json.dumps(ovens(1, 20_000) | {"options": {"time_limit": 0.1}})
     with ThreadPoolExecutor(1) as pool, Client(service.url, KEY) as poster:
         posting = pool.submit(poster.post, "/v1/jobs", content=body)
         times = latencies(service.client, poll, lambda _: not posting.done())

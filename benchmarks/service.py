@@ -1,18 +1,25 @@
 """The embedded service's start, first schedule and memory: `python -m benchmarks.service`."""
 
+import gc
 import statistics
 import tempfile
 import time
+import timeit
 from collections.abc import Iterator
 
-from benchmarks.generators.batch_ovens import batch_ovens
+import solvers
+from benchmarks.generators.batch_ovens import ovens, with_due_dates
 from benchmarks.measure import peak_mb, print_table
+from solvers.core.judging import judge
+from solvers.core.limits import Limits
+from solvers.core.parsing import parse_schedule
+from solvers.reading import read_request
 from tests.support.processes import family
 from tests.support.service import Client, Embedded
 
 
 def seconds_to_first_schedule(client: Client, seed: int) -> float:
-    request = batch_ovens(seed, 180)
+    request = ovens(seed, 180)
     began = time.perf_counter()
     job = client.submit(request, time_limit=10)
     while client.get(job["links"]["result"]).status_code == 409:
@@ -22,9 +29,24 @@ def seconds_to_first_schedule(client: Client, seed: int) -> float:
     return seconds
 
 
+def seconds_of_explaining() -> str:
+    """The worst case: nearly every order is late."""
+    problem = with_due_dates(ovens(1, 20_000, copies=(25, 15, 10)), 1)
+    problem["orders"] = [order | {"due": order.get("release", 0) + order["duration"]} for order in problem["orders"]]
+    model, request = read_request(problem, Limits())
+    schedule = parse_schedule(model, request, solvers.solve(problem | {"options": {"time_limit": 1}}).schedule)
+    checking = min(
+        timeit.repeat(lambda: model.check(request, schedule), "gc.enable()", number=1, repeat=3, globals={"gc": gc})
+    )
+    judging = min(
+        timeit.repeat(lambda: judge(model, request, schedule), "gc.enable()", number=1, repeat=3, globals={"gc": gc})
+    )
+    return f"{judging - checking:.2f} s for {model.check(request, schedule).kpis['late_orders']:,.0f} late orders"
+
+
 def rows() -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder, Embedded(folder) as service:
-        service.client.solved(batch_ovens(0, 180), time_limit=0.1)  # fills the kernel cache
+        service.client.solved(ovens(0, 180), time_limit=0.1)  # fills the kernel cache
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         with Embedded(folder) as service:
@@ -37,13 +59,14 @@ def rows() -> Iterator[tuple[str, str]]:
                 "POST to a first schedule, 180 orders",
                 f"{statistics.median(times):.2f} s, at most {max(times):.2f} s",
             )
-            job = client.solved(batch_ovens(1, 20_000, ovens=(50, 30, 20)), time_limit=5)
+            job = client.solved(ovens(1, 20_000, copies=(50, 30, 20)), time_limit=5)
             client.fetch(job["links"]["result"])
             client.fetch(job["links"]["gantt"])
             helpers = [each for each in family(service.api)[1:] if each != service.worker()]
             yield "Worker's peak memory, 20,000 orders", f"{peak_mb(service.worker().pid):.0f} MB"
             yield "API's peak memory", f"{peak_mb(service.api.pid):.0f} MB"
             yield "Its helper processes' peak memory", f"{sum(peak_mb(each.pid) for each in helpers):.0f} MB"
+    yield "Explaining why orders are late, in a book of 20,000", seconds_of_explaining()
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """The plant models. A new one is a folder and a line here."""
 
 from importlib import import_module
-from pathlib import Path
 
 from solvers.core.model import AnyModel
 
@@ -13,8 +12,4 @@ _FOLDERS = [
     "steel_casting",
 ]
 
-MODELS: dict[str, AnyModel] = {
-    name: import_module(f"solvers.{name}.model").MODEL
-    for name in _FOLDERS
-    if (Path(__file__).parent / name / "model.py").exists()
-}
+MODELS: dict[str, AnyModel] = {name: import_module(f"solvers.{name}.model").MODEL for name in _FOLDERS}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from solvers.core.faults import InvalidRequest
-from solvers.core.json_text import read_json
+from solvers.core.json_text import json_data
 from solvers.core.judging import judge
 from solvers.core.limits import Limits
 from solvers.core.result import Result
@@ -34,9 +34,6 @@ def _data(source: Json, place: str) -> Any:
     if not isinstance(source, str | bytes):
         return source
     try:
-        document = read_json(source)
-        if document.faults:
-            raise InvalidRequest(document.faults)
+        return json_data(source)
     except InvalidRequest as error:
         raise error.under(place) from None
-    return document.data

@@ -1,36 +1,42 @@
 """`taktline check`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Exit
 
-from app.cli.inputs import read_document
+from app.cli import inputs
 from app.cli.terminal import print_json
+from app.files.importing import Conventions
 from app.settings import load_settings
 from solvers.core.faults import InvalidRequest
 from solvers.core.judging import judge
-from solvers.reading import read_check
+from solvers.core.parsing import parse_schedule
 
 
 def check(
-    problem: Annotated[Path, Argument(help="A request.")],
+    problem: Annotated[Path, Argument(help="A JSON request or an XLSX workbook.")],
     schedule: Annotated[Path, Argument(help="A schedule, or a result that holds one.")],
+    orders: inputs.Orders = None,
+    machines: inputs.Machines = None,
+    changeovers: inputs.Changeovers = None,
+    day_first: inputs.DayFirst = None,
+    decimal: inputs.Decimal = None,
+    encoding: inputs.Encoding = None,
 ) -> None:
     """Judge a schedule by the model's rules and print the verdict. Exits with 1 if it is invalid."""
-    request, plan = _data(problem, "problem"), _data(schedule, "schedule")
-    if isinstance(plan, dict) and "schedule" in plan:
-        plan = plan["schedule"]
-    verdict = judge(*read_check(request, plan, load_settings()))
+    tables = {"orders": orders, "machines": machines, "changeovers": changeovers}
+    try:
+        model, request = inputs.read_problem(
+            problem, tables, Conventions(day_first, decimal, encoding), load_settings()
+        )
+    except InvalidRequest as error:
+        raise error.under("problem") from None
+    try:
+        plan = inputs.read_data(schedule)
+        plan = parse_schedule(model, request, plan.get("schedule", plan) if isinstance(plan, dict) else plan)
+    except InvalidRequest as error:
+        raise error.under("schedule") from None
+    verdict = judge(model, request, plan)
     print_json(verdict.model_dump_json(indent=2))
     raise Exit(0 if verdict.valid else 1)
-
-
-def _data(file: Path, place: str) -> Any:
-    try:
-        _, data, faults = read_document(file)
-        if faults:
-            raise InvalidRequest(faults)
-    except InvalidRequest as error:
-        raise error.under(place) from None
-    return data

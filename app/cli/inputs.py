@@ -1,6 +1,5 @@
 """Read the files that the commands are given."""
 
-import json
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,9 +9,9 @@ from typer import Option
 
 from app.cli.terminal import console
 from app.files.importing import Conventions, Imported, TooLarge, Upload, import_request, is_workbook, with_options
-from app.settings import Settings, load_settings
+from app.settings import Settings
 from solvers.core.faults import Fault, InvalidRequest
-from solvers.core.json_text import Document, read_json
+from solvers.core.json_text import json_data, read_json
 from solvers.core.model import AnyModel
 from solvers.core.request import Request
 from solvers.core.wording import printable
@@ -34,13 +33,9 @@ _FLAGS = {
 }
 
 
-def read_document(file: Path) -> Document:
-    """A JSON file or a workbook, or standard input for `-`."""
-    upload = _upload(file)
-    if not is_workbook(upload.content):
-        return read_json(upload.content)
-    problem = _import(upload, {}, Conventions(), load_settings(), {}).problem
-    return Document(json.dumps(problem), problem, [])
+def read_data(file: Path) -> Any:
+    """A JSON file, or standard input for `-`."""
+    return json_data(_upload(file).content)
 
 
 def read_problem(

@@ -47,6 +47,14 @@ def read_json(source: bytes | str) -> Document:
     return Document(text, data, faults)
 
 
+def json_data(source: bytes | str) -> Any:
+    """The same, for a caller with no faults of its own to list beside the text's."""
+    _, data, faults = read_json(source)
+    if faults:
+        raise InvalidRequest(faults)
+    return data
+
+
 def _decoded(source: bytes) -> str:
     encoding = json.detect_encoding(source)
     try:

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -66,6 +67,19 @@ class _Timeline:
         self._starts = [start for start, _, _ in self.stretches]
         self._ends = [end for _, end, _ in self.stretches]
         self._totals = [0.0, *accumulate(end - start for start, end, _ in self.stretches)]
+        self._served = [order for _, _, orders in self.stretches for order in orders]
+        self._first_served = [0, *accumulate(len(orders) for _, _, orders in self.stretches)]
+
+    def last_served(self, start: float, end: float, but: str) -> list[str]:
+        """The last few orders that the machine served in that time, in their order."""
+        met = self.within(start, end)
+        first, past, reach = self._first_served[met.start], self._first_served[met.stop], 2 * MAX_BEHIND
+        while True:
+            found = dict.fromkeys(self._served[max(first, past - reach) : past])
+            found.pop(but, None)
+            if len(found) >= MAX_BEHIND or past - reach <= first:
+                return list(found)[-MAX_BEHIND:]
+            reach *= 4
 
     def within(self, start: float, end: float) -> range:
         return range(bisect_right(self._ends, start), bisect_left(self._starts, end))
@@ -83,17 +97,19 @@ class Explainer:
 
     def __init__(self, request: Request, spans: Iterable[Span]) -> None:
         self._clock = request.time.clock
+        self._spoken = cache(self._clock.spoken)
         rows = defaultdict(list)
         for span in spans:
             rows[span.row].append((span.start, span.end, span.orders))
         machines = [machine for _, _, machine in request.placed_machines() if isinstance(machine, Machine)]
         self._busy = {machine.id: _Timeline(rows[machine.id]) for machine in machines}
-        self._calendars = {machine.id: Calendar(machine) for machine in machines if machine.downtime}
-        self._down = {name: _Timeline((*w, ()) for w in each.windows) for name, each in self._calendars.items()}
+        self._down = {
+            each.id: _Timeline((*w, ()) for w in Calendar(each).windows) for each in machines if each.downtime
+        }
 
     def why(self, order: OrderOutcome, trace: Trace) -> Why:
         assert order.due is not None and order.lateness is not None
-        opening = f"Order {order.id} is {self._clock.spoken(order.lateness)} late"
+        opening = f"Order {order.id} is {self._spoken(order.lateness)} late"
         if exceeds(trace.earliest, order.due):
             text = f"{opening}. Even alone in the plant it would be done only at {self._instant(trace.earliest)}"
             text += f", {self._blame(order.due, trace)}."
@@ -113,16 +129,20 @@ class Explainer:
         machine, start, end = wait.machine, wait.start, wait.end
         if end - start <= EPS:
             return
-        busy, ahead = self._busy[machine], self._ahead(order, wait)
+        busy = self._busy[machine]
+        ahead = busy.last_served(start + EPS, end - EPS, but=order)
         taken = busy.covered(start, end) if ahead else 0.0
         ready = min(max(wait.group_ready, start), end)
-        grouped = ready - start - (busy.covered(start, ready) if ahead else 0.0)
+        grouped = ready - start - (busy.covered(start, ready) if ahead and ready > start else 0.0)
         idle = end - start - taken - grouped
         # Downtime is no cause of its own here: alone, the order is on time. Whatever pushed it there is.
         pushed = min(idle, self._shut(machine, ready, end)) if taken + grouped > EPS else 0.0
-        yield _Loss(taken + pushed * (taken >= grouped), "capacity", machine, ahead)
-        yield _Loss(grouped + pushed * (taken < grouped), "grouped", machine, wait.awaited)
-        yield _Loss(idle - pushed, "held", machine, ())
+        if taken > 0:
+            yield _Loss(taken + pushed * (taken >= grouped), "capacity", machine, ahead)
+        if grouped > 0:
+            yield _Loss(grouped + pushed * (taken < grouped), "grouped", machine, wait.awaited)
+        if idle > pushed:
+            yield _Loss(idle - pushed, "held", machine, ())
 
     def _shut(self, machine: str, start: float, end: float) -> float:
         """Downtime in a wait, and the open time before its last window if the machine stood idle into it."""
@@ -133,26 +153,16 @@ class Explainer:
         reopens = min(end, down.stretches[met[-1]][1])
         return reopens - start - busy.covered(start, reopens) + down.covered(reopens, end)
 
-    def _ahead(self, order: str, wait: Wait) -> list[str]:
-        """The last few orders that the machine served during the wait, in their order."""
-        busy = self._busy[wait.machine]
-        found: dict[str, None] = {}
-        for index in reversed(busy.within(wait.start + EPS, wait.end - EPS)):
-            found.update((other, None) for other in busy.stretches[index][2][MAX_BEHIND::-1] if other != order)
-            if len(found) >= MAX_BEHIND:
-                break
-        return list(found)[:MAX_BEHIND][::-1]
-
     def _blame(self, due: float, trace: Trace) -> str:
         if exceeds(trace.own_work, due):
             overdue = "it was overdue when the plan began and " if due < 0 else ""
-            return f"because {overdue}its own work takes {self._clock.spoken(trace.own_work)}"
+            return f"because {overdue}its own work takes {self._spoken(trace.own_work)}"
         if exceeds(trace.without_downtime, due):
             return "because its release comes too late"
         return "because of downtime: a machine that it needs is not available in time"
 
     def _told(self, loss: _Loss) -> str:
-        time = self._clock.spoken(loss.time)
+        time = self._spoken(loss.time)
         others = listed(loss.orders) if len(loss.orders) <= 3 else f"{', '.join(loss.orders[-3:])} and others"
         if loss.cause == "capacity":
             return f"it waited {time} for {loss.machine}, behind {others}"
