@@ -53,10 +53,10 @@ class Rounds(ABC):
         return min(share, moves / (budget.iterations or 1e6 * budget.seconds))
 
     def _step(self) -> float:
-        """How far below the best makespan to aim."""
+        """How far below the best makespan to aim. A target out of reach only freezes the search, so it is little."""
         run, mean = self._desk.run, float(self._desk.plant.orders["duration"].mean())
-        wanted = min(0.05 * mean, (run.best_value - run.bound) / 2) * self._dice.uniform(0.3, 1.0)
-        return 0.999 * max(self._grain, wanted)
+        wanted = min(0.05 * mean, (run.best_value - run.bound) / 2) * 0.1 ** self._dice.random()
+        return 0.999 * (max(1, wanted // self._grain) * self._grain if self._grain else wanted)
 
     def _cool(
         self,
@@ -84,10 +84,10 @@ class PackingRounds(Rounds):
 
     def next(self) -> None:
         self._number += 1
-        moves = min(self._moves_left, ENOUGH * self._orders * min(2**self._number, 32))
+        moves = min(self._moves_left, ENOUGH * self._orders * 2 ** min(self._number // 3, 6))
         duration = self._desk.plant.orders["duration"]
         # With equal durations no move saves a little time. Only the small reward for full batches leads the way.
-        hottest = 0.3 if duration.min() == duration.max() else 8.0
+        hottest = 0.3 if duration.min() == duration.max() else 8.0 * 3 ** self._dice.random()
         self._round(self._share_for(moves), hottest * min(1.0, (moves / self._orders / ENOUGH) ** 2))
 
     def _round(self, share: float, heat: float) -> None:
