@@ -13,17 +13,21 @@ from solvers.steel_casting.opening import first_schedules
 from solvers.steel_casting.planning import planned
 from solvers.steel_casting.pool import LEAST_TARDINESS, NO_EARLINESS, Goal, Pool
 from solvers.steel_casting.proving import Prover
+from solvers.steel_casting.rolling import rolled
 from solvers.steel_casting.schema import CastingRequest, CastingSchedule
 from solvers.steel_casting.search import Search
 from solvers.steel_casting.timing import EFFORT, Prices, Timing
 from solvers.steel_casting.tracing import NEVER_EARLY, least_late, trace
 from solvers.steel_casting.warming import warm_kernels
 
-PLANNED, SEARCHED, WIDENED, COOLED = 0.08, 0.74, 0.9, 0.94
+PLANNED, ROLLED, SEARCHED, WIDENED, COOLED = 0.08, 0.62, 0.74, 0.9, 0.94
 """The shares of the budget by which each phase ends. The rest is for the last trace of the front."""
 
 TREE_TASKS = 150
 """The tree takes turns with the annealer up to this size."""
+
+LONG_PLAN = 1000
+"""With more tasks, the plan is built a few casts at a time, and timing it anew is too dear to do often."""
 
 
 def warm_up(request: CastingRequest | None) -> None:
@@ -36,9 +40,9 @@ def solve(request: CastingRequest, run: Run[CastingSchedule]) -> None:
 
     def work(lane: int, budget: Budget) -> None:
         if lane:
-            _Lane(run, *opening, lane, budget).follow()
+            _Lane(request, run, *opening, lane, budget).follow()
         else:
-            _Lane(run, *opening, lane, budget).lead()
+            _Lane(request, run, *opening, lane, budget).lead()
             budget.finish()
 
     run.in_parallel(work)
@@ -47,12 +51,13 @@ def solve(request: CastingRequest, run: Run[CastingSchedule]) -> None:
 class _Lane:
     """One thread's share. All lanes seek the best weighted sum; the first also proves, and sees to the front."""
 
-    def __init__(self, run: Run[CastingSchedule], pool: Pool, feeder: Feeder, lane: int, budget: Budget) -> None:
+    def __init__(self, request: CastingRequest, run: Run[CastingSchedule], pool: Pool, feeder: Feeder, lane: int, budget: Budget) -> None:
         self._run, self._pool, self._feeder, self._budget, self._shop = run, pool, feeder, budget, pool.shop
         self._rng, self._timing = seeded(run.seed, lane), Timing(pool.shop)
         self._search = Search(pool.shop, self._rng, budget, self._take)
         self._prices = Prices(pool.goal.earliness, pool.goal.tardiness)
-        self._next_trace = math.inf if lane else 0
+        self._request, self._long = request, len(pool.shop.tasks) > LONG_PLAN
+        self._next_trace = math.inf if lane or self._long else 0
 
     def follow(self) -> None:
         self._plan()
@@ -62,7 +67,10 @@ class _Lane:
         run, pool, budget = self._run, self._pool, self._budget
         self._plan()
         small = len(self._shop.tasks) <= TREE_TASKS
-        self._seek_best(SEARCHED, Exact(self._shop, [pool.goal]) if small else None)
+        self._seek_best(SEARCHED, Exact(self._shop, pool.goal) if small else None)
+        if self._long:
+            self._trace(pool.best.layout, pool.max_points, COOLED)
+            return
         self._trace(pool.best.layout, 4, WIDENED)
         goals = Prover(self._shop, pool, budget).front(SEARCHED, 2 * EFFORT) if small and run.proved else None
         if not goals:
@@ -79,28 +87,38 @@ class _Lane:
         if self._search.work >= self._next_trace:
             before = self._timing.work
             self._trace(layout, 1, self._budget.fraction + 0.04)
-            self._next_trace = self._search.work + 25 * (self._timing.work - before) + 10 * EFFORT
+            self._request, self._long = request, len(pool.shop.tasks) > LONG_PLAN
+        self._next_trace = self._search.work + 25 * (self._timing.work - before) + 10 * EFFORT
 
     def _trace(self, layout: Layout, solves: int, until: float) -> None:
         trace(self._timing, self._pool, layout, self._budget, solves, until)
 
     def _plan(self) -> None:
         if self._shop.casts > 3 and not self._run.proved:
-            plan = planned(self._shop, self._prices, self._rng, self._budget, PLANNED)
-            layout = plan and construct(self._shop, plan, self._feeder.known, budget=self._budget)
-            if layout:
-                self._timing.load(layout, self._prices)
-                self._pool.add(self._timing.layout() if self._timing.settle(self._budget) else layout)
+            shop, budget = self._shop, self._budget
+            if plan := planned(shop, self._prices, self._rng, budget, PLANNED):
+                rolls = self._long and not shop.fixed
+                if not (rolls and self._add_timed(rolled(self._request, shop, plan, self._prices, self._rng, budget, ROLLED))):
+                    self._add_timed(construct(shop, plan, self._feeder.known, budget=budget))
+
+    def _add_timed(self, layout: Layout | None) -> bool:
+        if layout is None:
+            return False
+        self._pool.add(layout)
+        self._timing.load(layout, self._prices)
+        if timed := self._timing.settle(self._budget):
+            self._pool.add(self._timing.layout())
+        return timed
 
     def _seek_best(self, until: float, exact: Exact | None) -> None:
         run, pool, budget, search = self._run, self._pool, self._budget, self._search
-        if run.proved or not search.start(pool.best.layout, self._prices):
+        if run.proved or budget.fraction >= until or not search.start(pool.best.layout, self._prices):
             return
         if exact:
             search.anneal(until / 4, 30)
             self._prove(exact, 2 * EFFORT, until / 2)
         if not run.proved:
-            search.anneal(until)
+            search.anneal(until, soft=not self._long)
         credit = 0.0
         while budget.fraction < until and not budget.interrupted and not run.proved:
             before = search.work

@@ -13,9 +13,10 @@ from solvers.steel_casting.arrays import Records, Shop, record
 from solvers.steel_casting.flow import Network, settle
 from solvers.steel_casting.network import costs_now, state_due_dates
 
-GOAL = record("found", "earliness_weight tardiness_weight most_earliness value tie")
+GOAL = record("found", "earliness_weight tardiness_weight most_earliness value tie earliness_hint tardiness_hint")
 """The least weighted sum within a cap on earliness, and of those the least `tie`, which is the plain sum. Whatever
-meets a goal is therefore Pareto-optimal. `value` and `tie` are those of the best schedule known."""
+meets a goal is therefore Pareto-optimal. `value` and `tie` are those of the best schedule known. The hints
+are the weights that last ruled a node out."""
 
 CORNER = record("next", "earliness tardiness")
 UNLIMITED: Any = np.int64(2**60)
@@ -37,8 +38,8 @@ def margin(value: float) -> float:
 @hot
 def find_corner(shop: Shop, net: Network, curve: Curve, index: int, earliness: float, tardiness: float) -> int:
     """Time the network under these weights into a corner, not yet linked. Returns what `settle` did."""
-    state, corner, larger = net.state[0], curve.corners[index], max(earliness, tardiness)
-    state.earliness, state.tardiness = earliness / larger, tardiness / larger
+    state, corner = net.state[0], curve.corners[index]
+    state.earliness, state.tardiness = earliness, tardiness
     for cast in range(shop.casts):
         state_due_dates(shop, net, cast)
     outcome = settle(net, np.inf, UNLIMITED)
@@ -53,6 +54,18 @@ def beats(goal: Any, earliness: float, tardiness: float) -> bool:
     if earliness > goal.most_earliness + margin(earliness) or value > goal.value + margin(value):
         return False
     return value < goal.value - margin(value) or earliness + tardiness < goal.tie - 100 * margin(goal.tie)
+
+
+@inline
+def rules_out(goal: Any, earliness: float, tardiness: float, corner: Any) -> bool:
+    """Whether the best timing under these weights shows, all by itself, that no timing beats the goal."""
+    least = earliness * corner.earliness + tardiness * corner.tardiness
+    if goal.most_earliness == np.inf:
+        same = earliness == goal.earliness_weight and tardiness == goal.tardiness_weight
+        return same and least > goal.value + margin(least)
+    # A goal with a cap weighs only tardiness. A slanted line that merely touches its corner leaves no tie either.
+    most = earliness * goal.most_earliness + tardiness * goal.value
+    return least > most + (-tardiness * margin(goal.value) if earliness > tardiness / 100 else margin(least))
 
 
 @hot

@@ -1,14 +1,13 @@
-"""Drive the search tree: toward one weighted sum, or toward a whole Pareto set."""
+"""Drive the search tree: toward one goal."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from solvers.core.budget import Budget
 from solvers.core.jit import Floats, Ints
 from solvers.steel_casting import tree
-from solvers.steel_casting.appraisal import Goals
+from solvers.steel_casting.appraisal import Quest
 from solvers.steel_casting.arrays import Layout, Shop
 from solvers.steel_casting.curve import CORNER, GOAL, Curve
 from solvers.steel_casting.pool import Goal, Pool
@@ -21,17 +20,17 @@ MAX_TASKS = 400
 class Exact:
     """A search that can be paused, and told of better schedules meanwhile."""
 
-    def __init__(self, shop: Shop, goals: Sequence[Goal], branching: str = "trouble", *, curves: bool = False) -> None:
-        """Without `curves` there is one goal, with no cap, and any schedule that meets it will do."""
+    def __init__(self, shop: Shop, goal: Goal, branching: str = "trouble", *, curves: bool = False) -> None:
+        """Without `curves` the goal has no cap, and any schedule that meets it will do."""
         tasks, corners = len(shop.tasks), (8 * len(shop.heats) + 16) * curves
         depth = tasks + min(8 * tasks + 32, tasks * len(shop.calendars.end))
-        self._goals, self._timing = goals, Timing(shop)
+        self._goal, self._timing = goal, Timing(shop)
         self.latest: Layout | None = None
         """The last layout that `improve` found."""
-        prices = Prices(1.0, 1.0) if curves else Prices(goals[0].earliness, goals[0].tardiness)
+        prices = Prices(1.0, 1.0) if curves else Prices(goal.earliness, goal.tardiness)
         self._timing.load(Layout(np.full(tasks, -1), np.zeros(tasks)), prices)
         rule, trouble = _branching_order(shop, branching)
-        each = np.array([(0, *goal, math.inf, math.inf) for goal in goals], GOAL)
+        sought = np.array([(0, *goal, math.inf, math.inf, goal.earliness, goal.tardiness)], GOAL)
         self._tree = tree.Tree(
             progress=np.array([(0, 0, 0, 0, rule, 1.0)], tree.PROGRESS),
             choices=np.zeros(depth, tree.CHOICE),
@@ -39,7 +38,7 @@ class Exact:
             trouble=trouble,
             twin=_twins(shop),
             curve=Curve(np.zeros(corners, CORNER), np.zeros((corners, tasks))),
-            goals=Goals(each, np.zeros((len(goals), tasks), np.int64), np.zeros((len(goals) + 1, tasks))),
+            quest=Quest(sought, np.zeros(tasks, np.int64), np.zeros(tasks), np.zeros(tasks)),
         )
 
     @property
@@ -52,34 +51,31 @@ class Exact:
 
     @property
     def proved(self) -> bool:
-        """Whether nothing better exists for any goal."""
+        """Whether nothing better exists."""
         return self.finished and not self._tree.progress["gaps"][0]
 
     @property
     def value(self) -> float:
-        """The first goal's best."""
-        return float(self._tree.goals.each["value"][0])
+        return float(self._tree.quest.goal["value"][0])
 
-    def explore(self, nodes: int = 2**40, effort: int = EFFORT) -> list[Layout]:
-        """One slice of work. Returns the better layouts that it found."""
-        timing, goals = self._timing, self._tree.goals
+    def explore(self, nodes: int = 2**40, effort: int = EFFORT) -> Layout | None:
+        """One slice of work. Returns the best layout, if it found a better one."""
+        timing, quest = self._timing, self._tree.quest
         if not len(self._tree.curve.corners):
             timing.reprice(timing.prices)  # sums the bound afresh, free of the rounding that it has gathered
+        quest.goal["found"] = 0
         tree.explore(timing.shop, timing.net, self._tree, nodes, effort)
-        found = [Layout(goals.machine[at].copy(), goals.start[at].copy()) for at in np.flatnonzero(goals.each["found"])]
-        goals.each["found"] = 0
-        return found
+        return Layout(quest.machine.copy(), quest.start.copy()) if quest.goal["found"][0] else None
 
     def improve(self, pool: Pool, budget: Budget, effort: float = math.inf, until: float = 1.0) -> None:
         """Search on from the pool's best, and add to it. A node is an iteration."""
+        goal, held = self._goal, self._tree.quest.goal[0]
         while effort > 0 and not self.finished and not budget.interrupted and budget.fraction < until:
-            for goal, held in zip(self._goals, self._tree.goals.each, strict=True):
-                plan = pool.best_for(goal)
-                if plan and goal.value(plan) < held["value"]:
-                    held["value"], held["tie"] = goal.value(plan), plan.earliness + plan.tardiness
+            if (plan := pool.best_for(goal)) and goal.value(plan) < held["value"]:
+                held["value"], held["tie"] = goal.value(plan), plan.earliness + plan.tardiness
             before = self.nodes
             nodes = math.ceil(until * budget.iterations) - budget.spent if budget.iterations else 2**40
-            for layout in self.explore(max(1, nodes), int(min(effort, EFFORT))):
+            if layout := self.explore(max(1, nodes), int(min(effort, EFFORT))):
                 pool.add(layout)
                 self.latest = layout
             budget.spent += self.nodes - before
@@ -95,7 +91,7 @@ def _branching_order(shop: Shop, branching: str) -> tuple[int, Floats]:
         "stage_forward": (tree.IN_ORDER, (listed, stage)),
         "stage_backward": (tree.IN_REVERSE, (-listed, -stage)),
         "heat": (tree.IN_ORDER, (stage, listed)),
-        "longest_first": (tree.LONGEST, (listed, -longest)),
+        "longest_first": (tree.LONGEST, (listed, -longest, ~is_cast)),
         "least_loaded": (tree.LEAST_LOADED, (stage, listed)),
         "trouble": (tree.MOST_TROUBLE, (stage, listed, place_in_cast, ~is_cast)),
     }[branching]

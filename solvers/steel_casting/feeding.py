@@ -22,7 +22,7 @@ from solvers.steel_casting.schema import WAIT_LIMITS, CastingRequest
 from solvers.steel_casting.search import Search
 from solvers.steel_casting.timing import EFFORT, Timing
 
-ANY_SCHEDULE = [Goal(0.0, 0.0)]
+ANY_SCHEDULE = Goal(0.0, 0.0)
 
 
 class Feeder:
@@ -68,7 +68,7 @@ class Feeder:
         search, start, sweeps = Search(shop, seeded(self._seed), budget, found.append), dealt(shop), 10
         while True:
             if exact:
-                found += exact.explore()
+                found += filter(None, [exact.explore()])
                 if exact.proved and not found:
                     raise self._refusal(group)
             if start and not found:

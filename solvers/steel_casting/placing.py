@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.steel_casting.arrays import Layout, Shop
+from solvers.steel_casting.flow import NONE
 from solvers.steel_casting.timeline import Timeline, book, cancel, first_free, last_free, rounding
 
 CASTERS_TRIED = 4
@@ -138,7 +139,7 @@ def place_cast(
         room.promise[machine] = np.inf
         if shop.lengths[each.row + machine] < np.inf and (caster < 0 or caster == machine):
             room.promise[machine] = _lateness(shop, cast, machine, first_free(shop, line, cast, machine, start))
-    best, chosen, chosen_start = np.inf, -1, np.inf
+    best, chosen, chosen_start = np.inf, NONE, np.inf
     for tried in range(each.past_machine - each.first_machine):
         machine = each.first_machine
         for other in range(each.first_machine, each.past_machine):

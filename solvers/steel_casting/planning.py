@@ -5,7 +5,7 @@ import numpy as np
 from solvers.core.budget import Budget
 from solvers.core.rng import Rng
 from solvers.steel_casting.arrays import Layout, Shop, casters_only
-from solvers.steel_casting.construct import construct, earliest_starts, on_any_caster
+from solvers.steel_casting.construct import construct, ideal_starts, on_any_caster
 from solvers.steel_casting.search import Search
 from solvers.steel_casting.timing import Prices
 
@@ -19,7 +19,7 @@ def planned(shop: Shop, prices: Prices, rng: Rng, budget: Budget, until: float) 
     own["setup"] = np.floor(np.maximum(own["setup"], _paces(shop) - (own["shortest"] + own["longest"]) / 2))
     found: list[Layout] = []
     search = Search(paced, rng, budget, found.append)
-    first = construct(paced, on_any_caster(earliest_starts(shop)), lambda group: None, budget=budget)
+    first = construct(paced, on_any_caster(ideal_starts(shop, prices.earliness, prices.tardiness)), lambda group: None, budget=budget)
     if first and search.start(first, prices, heats_at_once=len(shop.heats) / shop.casts):
         search.anneal(until, SWEEPS, soft=False)
     return found[-1] if found else None

@@ -19,7 +19,7 @@ from solvers.steel_casting.timing import Timing
 MAX_OPERATIONS = 200_000
 """In all points of a front together, which keeps a job within its memory."""
 
-SECONDS_PER_OPERATION = 1.5e-5
+SECONDS_PER_OPERATION = 3e-5
 """To build, check and store one operation of one point."""
 
 
@@ -72,11 +72,11 @@ class Pool:
         self.max_points = min(request.options.max_points, max(3, MAX_OPERATIONS // operations))
         if self.max_points < request.options.max_points:
             run.warn(f"A Pareto set of schedules this large holds at most {self.max_points} points.")
-        # Under a short limit, fewer points leave time to find good ones. Half of the work fits in the limit's grace.
+        # Under a short limit, fewer points leave time to find good ones.
         each, budget = SECONDS_PER_OPERATION * operations, run.budget
         if not budget.iterations:
-            self.max_points = min(self.max_points, max(3, int((0.3 * budget.seconds + 0.3) / each)))
-        budget.reserve(min(budget.seconds / 4, self.max_points * each / 2))
+            self.max_points = min(self.max_points, max(3, int((0.2 * budget.seconds + 0.2) / each)))
+        budget.reserve(min(budget.seconds / 3, max(self.max_points * each / 2, self.max_points * each - 0.2)))
         self.plans: list[Plan] = []
         """Sorted by earliness."""
 

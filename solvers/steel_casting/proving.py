@@ -20,20 +20,24 @@ class Prover:
 
     def best_sum(self, until: float = 1.0) -> float | None:
         """The least value of the pool's goal, if it can be proved in time."""
-        exact = self._run(Exact(self._shop, [self._pool.goal], self._branching), until)
+        exact = self._run(Exact(self._shop, self._pool.goal, self._branching), until)
         return exact.value if exact.proved else None
 
     def front(self, until: float = 1.0, effort: float = math.inf) -> list[Goal] | None:
-        """Goals that span the front, if the pool's best for each can be proved the best there is."""
+        """Goals that span the front, if the pool's best for each can be proved the best there is.
+
+        The best weighted sum must be proved already. With two positive weights, it is Pareto-optimal as it is.
+        """
         pool = self._pool
-        ends = [LEAST_TARDINESS, NO_EARLINESS, pool.goal]
+        ends = [LEAST_TARDINESS, NO_EARLINESS]
         if not all(self._proves(goal, until, effort) for goal in ends):
             return None
         between = pool.spread()
+        ends += [pool.goal] if pool.goal.earliness and pool.goal.tardiness else []
         return [*ends, *between] if all(self._proves(goal, until, effort) for goal in between) else None
 
     def _proves(self, goal: Goal, until: float, effort: float) -> bool:
-        return self._run(Exact(self._shop, [goal], self._branching, curves=True), until, effort).proved
+        return self._run(Exact(self._shop, goal, self._branching, curves=True), until, effort).proved
 
     def _run(self, exact: Exact, until: float, effort: float = math.inf) -> Exact:
         exact.improve(self._pool, self._budget, effort, until)

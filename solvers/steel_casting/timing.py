@@ -62,10 +62,10 @@ class Timing:
         self._note(prices)
         network.reprice(self.shop, self.net)
 
-    def settle(self, budget: Budget | None = None) -> bool:
-        """Find the cheapest times. False if there are none, or the budget ends first."""
+    def settle(self, budget: Budget | None = None, until: float = math.inf) -> bool:
+        """Find the cheapest times. False if there are none, or `until` of the budget passes first."""
         while (outcome := flow.settle(self.net, math.inf, EFFORT)) == flow.PAUSED:
-            if budget and budget.interrupted:
+            if budget and (budget.interrupted or budget.fraction > until):
                 break
         return outcome == flow.SETTLED
 

@@ -10,7 +10,7 @@ from solvers.core.budget import Budget
 from solvers.core.tolerance import exceeds
 from solvers.steel_casting.arrays import Layout, Shop, casting_times
 from solvers.steel_casting.network import costs_now
-from solvers.steel_casting.pool import Pool
+from solvers.steel_casting.pool import Goal, Pool
 from solvers.steel_casting.timing import Prices, Timing
 
 NEVER_EARLY = Prices(math.inf, 1.0)
@@ -40,11 +40,12 @@ def never_early(timing: Timing, layout: Layout) -> Layout | None:
 def trace(timing: Timing, pool: Pool, layout: Layout, budget: Budget, solves: int, until: float = math.inf) -> None:
     """Add both ends of the layout's trade-off, then up to `solves` corners, widest gap first, and points between."""
     pool.add(never_early(timing, layout))
+    until = math.inf if budget.iterations else until
     corners: list[_Corner] = []
 
     def find(prices: Prices) -> bool:
         timing.reprice(prices)
-        if budget.fraction > until or not timing.settle(budget):
+        if budget.fraction > until or not timing.settle(budget, until):
             return False
         corners.append(_Corner(*costs_now(timing.shop, timing.net), timing.layout()))
         return True
@@ -65,9 +66,31 @@ def trace(timing: Timing, pool: Pool, layout: Layout, budget: Budget, solves: in
         width, drop = _sides(left, right)
         if not find(Prices(drop / (drop + width), width / (drop + width))):
             break
-    for each in [*(corner.layout for corner in corners), *_between(_gaps(corners), pool.max_points)]:
+    for each in [*(corner.layout for corner in corners), *_between(_gaps(corners), min(pool.max_points, 4 * solves))]:
         if not budget.interrupted:
             pool.add(each)
+
+
+def timed_for(timing: Timing, layout: Layout, goal: Goal, budget: Budget) -> Layout | None:
+    """The layout's best times for a goal. None if its queues allow no valid times, or none within the cap."""
+
+    def corner(earliness: float, tardiness: float) -> _Corner | None:
+        timing.load(layout, Prices(earliness, tardiness))
+        return _Corner(*costs_now(timing.shop, timing.net), timing.layout()) if timing.settle(budget) else None
+
+    cap = goal.most_earliness
+    right = corner(*(least_late(timing.shop) if goal.earliness == 0 else goal)[:2])
+    if right is None or not exceeds(right.earliness, cap):
+        return right.layout if right else None
+    left = corner(*NEVER_EARLY[:2]) or corner(1.0, 1e-6)
+    while left and not exceeds(left.earliness, cap):
+        width, drop = _sides(left, right)
+        middle = corner(drop / (drop + width), width / (drop + width)) if drop > 0 else None
+        if not (middle and exceeds(middle.earliness, left.earliness) and exceeds(right.earliness, middle.earliness)):
+            share = max(0.0, cap - left.earliness) / width
+            return Layout(layout.machine, left.layout.start + share * (right.layout.start - left.layout.start))
+        left, right = (left, middle) if exceeds(middle.earliness, cap) else (middle, right)
+    return None
 
 
 def _sides(left: _Corner, right: _Corner) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Bools, Floats, Ints, hot, inline
-from solvers.steel_casting.appraisal import CUT, OPEN, Goals, appraise, window_met
+from solvers.steel_casting.appraisal import CUT, OPEN, Quest, appraise, window_met
 from solvers.steel_casting.arrays import Records, Shop, record
 from solvers.steel_casting.curve import Curve
 from solvers.steel_casting.flow import Network
@@ -34,7 +34,7 @@ class Tree(NamedTuple):
     twin: Ints
     """By machine: an earlier one that is the same in every way, or -1."""
     curve: Curve
-    goals: Goals
+    quest: Quest
 
 
 @hot
@@ -119,7 +119,7 @@ def _take_back(shop: Shop, net: Network, tree: Tree, depth: int) -> None:
 def _open_choice(shop: Shop, net: Network, tree: Tree, depth: int, verdict: int) -> None:
     choice = tree.choices[depth]
     choice.task = _next_task(shop, net, tree) if verdict == OPEN else verdict
-    choice.window = -1 if verdict == OPEN else window_met(shop, net, verdict, tree.goals.start[-1, verdict])
+    choice.window = -1 if verdict == OPEN else window_met(shop, net, verdict, tree.quest.trial[verdict])
     choice.first_window, choice.last_window = net.nodes[choice.task].first_window, net.nodes[choice.task].last_window
     choice.tried, choice.machine, choice.key = 0, -1, -np.inf
     tree.blamed[depth, :] = False
@@ -160,7 +160,7 @@ def explore(shop: Shop, net: Network, tree: Tree, nodes: int, effort: int) -> in
         net.state[0].work += len(shop.tasks) * 4
         depth = progress.depth
         tree.blamed[depth, :] = False
-        verdict = appraise(shop, net, tree.curve, tree.goals, tree.blamed[depth])
+        verdict = appraise(shop, net, tree.curve, tree.quest, tree.blamed[depth])
         if verdict < OPEN or (verdict != CUT and depth == len(tree.choices)):
             progress.gaps += 1
             tree.blamed[depth, :] = True

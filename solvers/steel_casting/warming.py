@@ -37,6 +37,6 @@ def warm_kernels() -> None:
     search.start(layout, Prices(1.0, 1.0))
     search.anneal(1.0, 1)
     search.round(0.0)
-    Exact(shop, [LEAST_TARDINESS]).explore(1)
+    Exact(shop, LEAST_TARDINESS).explore(1)
     place_rigid(shop, empty_timeline(shop), layout, np.arange(1))
     linear_assignment([0], [0], request.weights)  # scipy takes a while to import
