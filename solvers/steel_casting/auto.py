@@ -51,7 +51,9 @@ def solve(request: CastingRequest, run: Run[CastingSchedule]) -> None:
 class _Lane:
     """One thread's share. All lanes seek the best weighted sum; the first also proves, and sees to the front."""
 
-    def __init__(self, request: CastingRequest, run: Run[CastingSchedule], pool: Pool, feeder: Feeder, lane: int, budget: Budget) -> None:
+    def __init__(
+        self, request: CastingRequest, run: Run[CastingSchedule], pool: Pool, feeder: Feeder, lane: int, budget: Budget
+    ) -> None:
         self._run, self._pool, self._feeder, self._budget, self._shop = run, pool, feeder, budget, pool.shop
         self._rng, self._timing = seeded(run.seed, lane), Timing(pool.shop)
         self._search = Search(pool.shop, self._rng, budget, self._take)
@@ -87,8 +89,7 @@ class _Lane:
         if self._search.work >= self._next_trace:
             before = self._timing.work
             self._trace(layout, 1, self._budget.fraction + 0.04)
-            self._request, self._long = request, len(pool.shop.tasks) > LONG_PLAN
-        self._next_trace = self._search.work + 25 * (self._timing.work - before) + 10 * EFFORT
+            self._next_trace = self._search.work + 25 * (self._timing.work - before) + 10 * EFFORT
 
     def _trace(self, layout: Layout, solves: int, until: float) -> None:
         trace(self._timing, self._pool, layout, self._budget, solves, until)
@@ -98,7 +99,10 @@ class _Lane:
             shop, budget = self._shop, self._budget
             if plan := planned(shop, self._prices, self._rng, budget, PLANNED):
                 rolls = self._long and not shop.fixed
-                if not (rolls and self._add_timed(rolled(self._request, shop, plan, self._prices, self._rng, budget, ROLLED))):
+                if not (
+                    rolls
+                    and self._add_timed(rolled(self._request, shop, plan, self._prices, self._rng, budget, ROLLED))
+                ):
                     self._add_timed(construct(shop, plan, self._feeder.known, budget=budget))
 
     def _add_timed(self, layout: Layout | None) -> bool:

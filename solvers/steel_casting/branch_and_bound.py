@@ -31,9 +31,9 @@ def solve(request: CastingRequest, run: Run[CastingSchedule]) -> None:
     run.statistics["nodes"] = prover.nodes
     if best is not None and pool.shop.fixed:
         run.raise_bound(pool.scale * best)
-    goals = None if best is None else prover.front()
+    goals = prover.front()
     run.statistics["nodes"] = prover.nodes
-    if goals and pool.shop.fixed:
+    if goals and best is not None and pool.shop.fixed:
         pool.offer_proved(goals)
 
 

@@ -11,7 +11,7 @@ from solvers.steel_casting.appraisal import Quest
 from solvers.steel_casting.arrays import Layout, Shop
 from solvers.steel_casting.curve import CORNER, GOAL, Curve
 from solvers.steel_casting.pool import Goal, Pool
-from solvers.steel_casting.timing import EFFORT, Prices, Timing
+from solvers.steel_casting.timing import EFFORT, Prices, Timing, within_precision
 
 MAX_TASKS = 400
 """The tree's memory grows with the square of this, and it has no hope long before."""
@@ -29,6 +29,7 @@ class Exact:
         """The last layout that `improve` found."""
         prices = Prices(1.0, 1.0) if curves else Prices(goal.earliness, goal.tardiness)
         self._timing.load(Layout(np.full(tasks, -1), np.zeros(tasks)), prices)
+        self._resolves = within_precision(shop, prices)
         rule, trouble = _branching_order(shop, branching)
         sought = np.array([(0, *goal, math.inf, math.inf, goal.earliness, goal.tardiness)], GOAL)
         self._tree = tree.Tree(
@@ -52,7 +53,7 @@ class Exact:
     @property
     def proved(self) -> bool:
         """Whether nothing better exists."""
-        return self.finished and not self._tree.progress["gaps"][0]
+        return self._resolves and self.finished and not self._tree.progress["gaps"][0]
 
     @property
     def value(self) -> float:

@@ -9,7 +9,7 @@ from solvers.steel_casting.formulation import Formulation
 from solvers.steel_casting.opening import first_schedules
 from solvers.steel_casting.pool import LEAST_TARDINESS, NO_EARLINESS, Goal, Pool
 from solvers.steel_casting.schema import CastingRequest, CastingSchedule
-from solvers.steel_casting.timing import Timing
+from solvers.steel_casting.timing import Prices, Timing, within_precision
 from solvers.steel_casting.tracing import timed_for, trace
 from solvers.steel_casting.warming import warm_kernels
 
@@ -40,7 +40,8 @@ def solve(request: CastingRequest, run: Run[CastingSchedule]) -> None:
 class _Solver:
     def __init__(self, model: Formulation, pool: Pool, run: Run[CastingSchedule]) -> None:
         self._model, self._pool, self._run, self._timing = model, pool, run, Timing(pool.shop)
-        self._trusted = model.horizon <= TRUSTED_RANGE * pool.shop.tasks["longest"].mean()
+        in_range = model.horizon <= TRUSTED_RANGE * pool.shop.tasks["longest"].mean()
+        self._trusted = in_range and within_precision(pool.shop, Prices(pool.goal.earliness, pool.goal.tardiness))
 
     def best_sum(self) -> bool:
         model, pool, goal = self._model, self._pool, self._pool.goal
@@ -60,7 +61,9 @@ class _Solver:
     def _meets(self, goal: Goal, share: float) -> bool:
         """The least tardiness within the cap, then the least earliness at that tardiness."""
         model, capped = self._model, goal.most_earliness < math.inf
-        outcome = self._minimise(model.tardiness, goal, share, (model.earliness, goal.most_earliness) if capped else None)
+        outcome = self._minimise(
+            model.tardiness, goal, share, (model.earliness, goal.most_earliness) if capped else None
+        )
         plan = self._pool.best_for(goal)
         if not (plan and self._confirms(outcome, plan.tardiness)):
             return False
@@ -72,9 +75,15 @@ class _Solver:
 
     def _confirms(self, outcome: cbc.MilpOutcome, value: float) -> bool:
         """CBC's optimum counts only if a valid schedule costs the same."""
-        return self._trusted and outcome.status == "optimal" and math.isclose(outcome.objective, value, rel_tol=1e-6, abs_tol=1e-5)
+        return (
+            self._trusted
+            and outcome.status == "optimal"
+            and math.isclose(outcome.objective, value, rel_tol=1e-6, abs_tol=1e-5)
+        )
 
-    def _minimise(self, objective: Any, goal: Goal, share: float, cap: tuple[Any, float] | None = None) -> cbc.MilpOutcome:
+    def _minimise(
+        self, objective: Any, goal: Goal, share: float, cap: tuple[Any, float] | None = None
+    ) -> cbc.MilpOutcome:
         model, pool, budget = self._model, self._pool, self._run.budget
         if budget.interrupted:
             return cbc.MilpOutcome("unknown")

@@ -19,7 +19,9 @@ def planned(shop: Shop, prices: Prices, rng: Rng, budget: Budget, until: float) 
     own["setup"] = np.floor(np.maximum(own["setup"], _paces(shop) - (own["shortest"] + own["longest"]) / 2))
     found: list[Layout] = []
     search = Search(paced, rng, budget, found.append)
-    first = construct(paced, on_any_caster(ideal_starts(shop, prices.earliness, prices.tardiness)), lambda group: None, budget=budget)
+    first = construct(
+        paced, on_any_caster(ideal_starts(shop, prices.earliness, prices.tardiness)), lambda group: None, budget=budget
+    )
     if first and search.start(first, prices, heats_at_once=len(shop.heats) / shop.casts):
         search.anneal(until, SWEEPS, soft=False)
     return found[-1] if found else None

@@ -21,6 +21,7 @@ HOT, WARM, COLD = 0.3, 0.1, 0.01
 KICK, DRIFT = 2.0, 0.5
 HASTE = 0.1
 BREACH = 1.0
+PRESSURE = 0.5
 GROWTH = 4.0
 STAGES = 12
 
@@ -58,6 +59,9 @@ class Search:
         self._timing.load(layout, prices)
         if not self._timing.settle(self._budget):
             return False
+        # In an overloaded shop one machine holds up many casts, and a cheaper breach would just let all overlap.
+        flows = self._timing.net.arcs["flow"][: len(self._shop.tasks)]
+        self._breach = max(self._breach, PRESSURE * float(flows.max()))
         note_if_best(self._shop, self._timing.net, self._walk)
         self._pass_on()
         return True

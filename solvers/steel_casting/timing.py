@@ -119,6 +119,12 @@ def queue_order(shop: Shop, layout: Layout) -> Ints:
     return np.lexsort((shop.tasks["listed"], middle, layout.machine))
 
 
+def within_precision(shop: Shop, prices: Prices) -> bool:
+    """Whether the least cost stands clear of the rounding in the greatest, as a proof needs."""
+    costs = np.r_[prices.earliness * shop.heats["earliness_cost"], prices.tardiness * shop.heats["tardiness_cost"]]
+    return bool(costs[costs > 0].min(initial=np.inf) >= max(1e-6, 1e-10 * costs.sum()))
+
+
 def horizon(shop: Shop) -> float:
     """No task of an efficient schedule need end later: beyond the last date in the request, the shop never idles."""
     dates = shop.heats["due"], shop.heats["release"], shop.calendars.opens, shop.calendars.end
