@@ -31,7 +31,9 @@ def exact(_: Path | None) -> Iterator[Row]:
 def public(folder: Path | None) -> Iterator[Row]:
     for file in sorted(folder.glob("hong-pr*.json.gz")) if folder else ():
         problem = json.loads(gzip.decompress(file.read_bytes()))
-        yield row(f"{file.name.split('.')[0]}, {len(problem['orders'])} heats, 5 s", measure_here(problem, time_limit=5))
+        yield row(
+            f"{file.name.split('.')[0]}, {len(problem['orders'])} heats, 5 s", measure_here(problem, time_limit=5)
+        )
 
 
 def day(_: Path | None) -> Iterator[Row]:

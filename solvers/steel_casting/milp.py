@@ -56,7 +56,8 @@ class _Solver:
 
     def meets(self, goals: list[Goal], later: int) -> bool:
         """Whether all the goals were proved. The time left is shared with `later` more."""
-        return all([self._meets(goal, min(1, 2 / (len(goals) + later - at + 1))) for at, goal in enumerate(goals)])
+        proved = [self._meets(goal, min(1, 2 / (len(goals) + later - at + 1))) for at, goal in enumerate(goals)]
+        return all(proved)
 
     def _meets(self, goal: Goal, share: float) -> bool:
         """The least tardiness within the cap, then the least earliness at that tardiness."""

@@ -1,4 +1,4 @@
-"""A long plan, built a few casts at a time. A move costs time in proportion to the shop, so small shops anneal faster."""
+"""A long plan, built a few casts at a time. A move costs time in proportion to the plan, so parts anneal faster."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ HEATS_PER_STEP = 32
 def rolled(
     request: CastingRequest, shop: Shop, plan: Layout, prices: Prices, rng: Rng, budget: Budget, until: float
 ) -> Layout | None:
-    """For a free sequence. Each step anneals the plan's next casts, and keeps the earlier half as downtime for the rest.
+    """For a free sequence. Each step anneals the next casts, and keeps the earlier half as downtime for the rest.
 
     The caller must time the whole, which may fail: work of no length is not kept apart by downtime.
     """

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.core.budget import Budget
+from solvers.core.jit import Ints
 from solvers.core.rng import Rng
 from solvers.steel_casting.annealing import TALLY, Walk, anneal, note_if_best, recast
 from solvers.steel_casting.arrays import Layout, Shop
@@ -19,11 +20,11 @@ ROUND_SWEEPS = 40
 HOT, WARM, COLD = 0.3, 0.1, 0.01
 """Temperatures, in the cost of one heat being off by one task's length."""
 KICK, DRIFT = 2.0, 0.5
-HASTE = 0.1
-BREACH = 1.0
-PRESSURE = 0.5
-GROWTH = 4.0
-STAGES = 12
+"""The temperatures at which a cast's move is tried, and at which the outcome of its round is kept."""
+HASTE, GREAT_HASTE, MANY_TASKS = 0.1, 1.2, 150
+"""The charge for a unit of work, in heats delayed. With many tasks, no single move shortens every critical path."""
+PRESSURE, GROWTH, STAGES = 0.7, 4.0, 12
+"""A breach is first priced at this share of the dearest queue, and grows by this factor in so many stages."""
 
 
 class Search:
@@ -53,9 +54,9 @@ class Search:
         heats = self._shop.heats
         early = prices.earliness * heats["earliness_cost"].mean() if prices.earliness < math.inf else 0.0
         self._slope = heats_at_once * (float(early + prices.tardiness * heats["tardiness_cost"].mean()) / 2 or 1.0)
-        self._breach = BREACH * self._slope * len(heats) / self._shop.casts
+        self._breach = self._slope * len(heats) / self._shop.casts
         self._walk.tally["best"] = self._reported = math.inf
-        self._walk.tally["haste"] = HASTE * self._slope
+        self._walk.tally["haste"] = (GREAT_HASTE if len(self._shop.tasks) > MANY_TASKS else HASTE) * self._slope
         self._timing.load(layout, prices)
         if not self._timing.settle(self._budget):
             return False
@@ -66,9 +67,9 @@ class Search:
         self._pass_on()
         return True
 
-    def anneal(self, until: float, sweeps: int = 0, heat: float = 0.0, *, soft: bool = True) -> None:
+    def anneal(self, until: float, sweeps: int = FIRST_SWEEPS, warmth: float = HOT, *, soft: bool = True) -> None:
         """Anneal all tasks, faster if `until` of the budget would pass first."""
-        self._cool(np.arange(len(self._shop.tasks)), sweeps or FIRST_SWEEPS, heat or HOT, until, soft)
+        self._cool(np.arange(len(self._shop.tasks)), sweeps, warmth, until, soft)
 
     def refine(self, until: float) -> None:
         """A short search from a layout that is good already."""
@@ -107,7 +108,7 @@ class Search:
                 return
         timing.restore(before)
 
-    def _near_changes(self, old: Layout) -> np.ndarray:
+    def _near_changes(self, old: Layout) -> Ints:
         shop, new = self._shop, self._timing.layout()
         moved = np.abs(new.start - old.start)[: shop.casts] + self._length * (new.machine != old.machine)[: shop.casts]
         near = np.zeros(len(shop.tasks), np.bool_)
@@ -117,7 +118,7 @@ class Search:
                 near |= (new.start >= start - lead) & (new.start <= start + shop.tasks["longest"][cast])
         return np.flatnonzero(near)
 
-    def _cool(self, focus: np.ndarray, sweeps: int, heat: float, until: float, soft: bool) -> bool:
+    def _cool(self, focus: Ints, sweeps: int, warmth: float, until: float, soft: bool) -> bool:
         """Returns whether it ended on valid times."""
         shop, timing, walk, budget = self._shop, self._timing, self._walk, self._budget
         walk.focus[: len(focus)], walk.tally["focus"] = focus, len(focus)
@@ -129,7 +130,7 @@ class Search:
                 timing.reprice(timing.prices._replace(breach=self._breach * GROWTH**progress))
                 if not timing.settle(budget):
                     break
-            temperature = self._slope * self._length * heat * (COLD / max(heat, COLD)) ** progress
+            temperature = self._slope * self._length * warmth * (COLD / warmth) ** progress
             most = min(steps, (until - began) * (budget.iterations or math.inf))
             tried = anneal(shop, timing.net, walk, math.ceil(most / STAGES), temperature, EFFORT // 2)
             done, budget.spent = done + tried, budget.spent + tried
