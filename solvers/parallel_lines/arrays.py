@@ -39,8 +39,8 @@ class Problem(NamedTuple):
     plant: Plant
     cheapest_changeover: Floats
     """By line and ordered product, a floor under the changeover from another. Infinite if there is no other."""
-    whole_times: bool
-    """Whether every completion is a whole number, so that bounds round up."""
+    whole_objective: bool
+    """Whether every plan's objective is a whole number, so that bounds round up."""
 
 
 @once_per_request
@@ -66,19 +66,28 @@ def problem_of(request: LineRequest) -> Problem:
         by_tardiness=request.objective == "weighted_tardiness",
         clocked=bool(len(calendars.start) or records["release"].any()),
     )
-    times = plant.duration, records["release"], changeovers.times, calendars.opens, calendars.end
-    return Problem(
-        request, plant, cheapest, all(np.all(each == np.round(each)) for each in (*times, changeovers.default))
-    )
+    return Problem(request, plant, cheapest, _has_whole_objective(plant))
 
 
-def sample_problem() -> Problem:
+def _has_whole_objective(plant: Plant) -> bool:
+    table, calendars, orders = plant.changeovers, plant.calendars, plant.orders
+    numbers = [plant.duration, table.times, np.array(table.default), calendars.opens, calendars.end, orders["release"]]
+    if plant.by_tardiness:
+        numbers += [orders["due"], orders["weight"]]
+    return all(np.array_equal(each, np.floor(each)) for each in numbers)
+
+
+def sample_problem(objective: str = "makespan") -> Problem:
     """Something to compile kernels on. Their types are the same for every request."""
     fill_hash_table(np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64), np.empty(0))
     precedes(0.0, 0.0, 0.0, 0.0)
     orders = [{"id": name, "unit_time": 2, "due": 1} for name in "ABC"]
     plant = {"machines": [{"id": "1"}, {"id": "2"}], "default_changeover": 1}
-    return problem_of(LineRequest.model_validate({"model": "parallel_lines", "plant": plant, "orders": orders}))
+    return problem_of(
+        LineRequest.model_validate(
+            {"model": "parallel_lines", "objective": objective, "plant": plant, "orders": orders}
+        )
+    )
 
 
 @inline

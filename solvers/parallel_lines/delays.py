@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.calendar import Calendar
 from solvers.core.lateness import Trace, Wait
-from solvers.core.tolerance import SLACK
+from solvers.core.tolerance import EPS, SLACK, differs
 from solvers.parallel_lines.batches import Array, run_times
 from solvers.parallel_lines.check import Block, blocks_by_line
 from solvers.parallel_lines.schema import Line, LineRequest, LineSchedule
@@ -20,21 +20,29 @@ def traces(request: LineRequest, schedule: LineSchedule, late: list[int]) -> Ite
     release = np.array([order.release for order in orders], np.float64)
     products, product = np.unique(np.array([order.makes for order in orders], object), return_inverse=True)
     places = {name: place for place, name in enumerate(products)}
-    earliest, without_downtime, own_work = np.full((3, len(late)), np.inf)
+    earliest, without_downtime, own_work, best_begin = np.full((4, len(late)), np.inf)
     best_line = np.zeros(len(late), np.int64)
     for index, line in enumerate(lines):
         changeover = _first_changeovers(request, line, places)[product]
         length, ready = changeover + run_times(request).duration[index, late], np.maximum(release - changeover, 0)
-        end = _earliest_starts(calendars[line.id], ready, length) + length
-        best_line[end < earliest] = index
-        np.minimum(earliest, end, out=earliest)
+        begin = _earliest_starts(calendars[line.id], ready, length)
+        sooner = begin + length < earliest
+        best_line[sooner], best_begin[sooner], earliest[sooner] = index, begin[sooner], (begin + length)[sooner]
         np.minimum(without_downtime, ready + length, out=without_downtime)
         np.minimum(own_work, length, out=own_work)
-    blocks = {block.order.id: block for blocks in blocks_by_line(request, schedule) for block in blocks}
-    alone = zip(earliest.tolist(), without_downtime.tolist(), own_work.tolist(), best_line.tolist(), strict=True)
-    for order, (soonest, always_open, work, place) in zip(orders, alone, strict=True):
-        block = blocks[order.id]
-        yield Trace(soonest, always_open, work, lines[place].id, [_wait(request, block, calendars[block.line.id])])
+    placed = {
+        block.order.id: (before, block)
+        for blocks in blocks_by_line(request, schedule)
+        for before, block in zip([None, *blocks], blocks, strict=False)
+    }
+    alone = np.array([earliest, without_downtime, own_work, best_begin]).T.tolist()
+    for order, (soonest, always_open, work, begins), place in zip(orders, alone, best_line.tolist(), strict=True):
+        before, block = placed[order.id]
+        wait = _wait(request, before, block, calendars[block.line.id])
+        # What else it lost comes of not running on its best line, so look at what that line was doing.
+        elsewhere = block.run.end - soonest - (wait.end - wait.start) if block.line is not lines[place] else 0.0
+        waits = [wait, Wait(lines[place].id, begins, begins + elsewhere)]
+        yield Trace(soonest, always_open, work, lines[place].id, waits)
 
 
 def _first_changeovers(request: LineRequest, line: Line, places: dict[str, int]) -> Array:
@@ -66,9 +74,13 @@ def _earliest_starts(calendar: Calendar, ready: Array, length: Array) -> Array:
     return start
 
 
-def _wait(request: LineRequest, block: Block, calendar: Calendar) -> Wait:
-    """The wait runs up to the start of the run, so a changeover that the order before made longer is part of it."""
+def _wait(request: LineRequest, before: Block | None, block: Block, calendar: Calendar) -> Wait:
+    """How much later it ran than it could have alone on its line. That includes a longer changeover."""
     order, line, run = block.order, block.line, block.run
     changeover = request.plant.changeover(line, line.initial_product, order.makes)
     begins = calendar.earliest_start(order.release - changeover, changeover + run.end - run.start)
-    return Wait(line.id, min(begins, block.begins), block.begins)
+    lost = max(0.0, run.start - changeover - begins)
+    if before and not differs(before.run.end, block.begins):
+        # Where only the changeover held it up, reach back into the run before, which is to blame for that.
+        begins = min(begins, before.run.end - 3 * EPS)
+    return Wait(line.id, begins, begins + lost)

@@ -16,7 +16,7 @@ class LineGeneticParameters(Strict):
     """The chance that a child mixes both parents, rather than copying the first."""
     mutation_rate: Share = 0.8
     """The chance that two of a child's orders on one machine swap places."""
-    stagnation: Count = 50
+    stagnation: Count = 15
     """Start afresh after this many generations with no better member. A generation is `population` children."""
 
 

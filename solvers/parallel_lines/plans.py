@@ -22,6 +22,9 @@ class Plan(NamedTuple):
     """The line of each entry of `orders`."""
 
 
+NO_PLAN = Plan(np.empty(0, np.int64), np.empty(0, np.int64))
+
+
 class Scored(NamedTuple):
     objective: float
     changeover: float

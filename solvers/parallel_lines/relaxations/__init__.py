@@ -1,0 +1,1 @@
+"""The relaxations behind `bounds`, one for each objective."""

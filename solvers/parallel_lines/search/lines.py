@@ -1,0 +1,108 @@
+"""The plan that a search is working on, with running totals that price an edit without walking the line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.jit import Ints, hot, inline
+from solvers.parallel_lines.arrays import Plant, Records, start_of_run, tardiness_of
+from solvers.parallel_lines.changeovers import changeover
+
+SLOT = np.dtype(
+    [
+        ("order", "i4"),
+        ("product", "i4"),
+        ("window", "i8"),  # as `start_of_run` returned it
+        ("end", "f8"),
+        # The rest are sums over the line up to and including this slot.
+        ("changeover", "f8"),
+        ("running", "f8"),
+        ("tardiness", "f8"),
+        ("late_weight", "f8"),
+        ("waited", "f8"),  # for releases
+        ("skipped", "f8"),  # in and before downtime
+    ],
+    align=True,
+)
+PLACE = np.dtype([("line", "i8"), ("slot", "i8")], align=True)
+
+
+class Lines(NamedTuple):
+    """Each line has `stride` slots: its head, its orders, its tail, and room for all other orders."""
+
+    slots: Records
+    stride: int
+    tail: Ints
+    """The slot after each line's last order."""
+    places: Records
+    """Where each order is."""
+    spare: Ints
+    """Two rows, in which an edit's new sequences are written before they replace the old."""
+
+
+class Totals(NamedTuple):
+    """Of one line."""
+
+    changeover: float
+    running: float
+    end: float
+    tardiness: float
+
+
+def empty_lines(plant: Plant) -> Lines:
+    lines, orders = plant.duration.shape
+    stride = orders + 2
+    slots, heads = np.zeros(lines * stride, SLOT), np.arange(lines, dtype=np.int64) * stride
+    slots["order"][heads], slots["product"][heads] = orders, plant.initial_product
+    slots["end"][heads], slots["window"][heads] = plant.calendars.opens, plant.calendars.first[:-1]
+    return Lines(slots, stride, heads + 1, np.zeros(orders, PLACE), np.zeros((2, stride), np.int64))
+
+
+@inline
+def totals_of(lines: Lines, line: int) -> Totals:
+    last = lines.slots[lines.tail[line] - 1]
+    used = lines.tail[line] > line * lines.stride + 1
+    return Totals(last.changeover, last.running, last.end if used else 0.0, last.tardiness)
+
+
+@hot
+def rewrite(plant: Plant, lines: Lines, line: int, first: int, row: int, count: int) -> None:
+    """From slot `first` on, the line runs the first `count` orders of a spare row."""
+    for index in range(count):
+        order, before, slot = lines.spare[row, index], lines.slots[first + index - 1], lines.slots[first + index]
+        facts, duration = plant.orders[order], plant.duration[line, order]
+        setup = changeover(plant.changeovers, line, before.product, facts.product)
+        start, window = start_of_run(plant.calendars, line, before.window, before.end, facts.release, setup, duration)
+        ready = max(before.end + setup, facts.release)
+        slot.order, slot.product, slot.window, slot.end = order, facts.product, window, start + duration
+        slot.changeover = before.changeover + setup
+        slot.running = before.running + duration
+        slot.tardiness = before.tardiness + tardiness_of(plant.orders, order, start + duration)
+        slot.late_weight = before.late_weight + facts.weight * (start + duration > facts.due)
+        slot.waited = before.waited + (ready - (before.end + setup))
+        slot.skipped = before.skipped + (start - ready)
+        lines.places[order].line, lines.places[order].slot = line, first + index
+    lines.tail[line] = first + count
+    tail = lines.slots[first + count]
+    tail.order, tail.product = len(plant.orders) + 1, plant.changeovers.width - 1
+
+
+@hot
+def load_plan(plant: Plant, lines: Lines, orders: Ints, line_of: Ints) -> None:
+    """The plan may leave orders out."""
+    place = 0
+    for line in range(len(lines.tail)):
+        count = 0
+        while place < len(orders) and line_of[place] == line:
+            lines.spare[0, count] = orders[place]
+            count, place = count + 1, place + 1
+        rewrite(plant, lines, line, line * lines.stride + 1, np.int64(0), np.int64(count))  # type: ignore[arg-type]
+
+
+@hot
+def save_plan(lines: Lines, orders: Ints, line_of: Ints) -> None:
+    place = 0
+    for line in range(len(lines.tail)):
+        for slot in range(line * lines.stride + 1, lines.tail[line]):
+            orders[place], line_of[place] = lines.slots[slot].order, line
+            place += 1

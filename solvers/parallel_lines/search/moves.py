@@ -1,0 +1,143 @@
+"""Propose moves. Each function writes its edits and returns how many lines they change, or 0 for no move."""
+
+import math
+
+from solvers.core.jit import Ints, inline
+from solvers.core.rng import Rng, below, uniform
+from solvers.parallel_lines.arrays import Plant
+from solvers.parallel_lines.changeovers import changeover
+from solvers.parallel_lines.search.edits import Stretch, write_edit, write_replacement
+from solvers.parallel_lines.search.lines import Lines
+from solvers.parallel_lines.search.neighbours import Neighbours, likely_line, likely_predecessor
+
+# Shares of the moves.
+GUIDED = 0.25  # put an order behind one that needs little changeover
+SWAPS = 0.45  # within a line: swap two stretches, rather than shift one
+EXCHANGES = 0.35  # between lines: take a stretch in return
+SCANS = 0.6  # between lines: use the gap within `REACH` that adds least changeover
+SINGLE_ORDERS = 0.55
+CAMPAIGNS = 0.15
+
+REACH = 6
+LONGEST_CAMPAIGN = 32
+"""The most orders of one product that move together, on each side of the one that was drawn."""
+
+
+@inline
+def propose(plant: Plant, lines: Lines, near: Neighbours, rng: Rng, edits: Ints) -> int:
+    order = below(rng, len(plant.orders))
+    line, slot = lines.places[order].line, lines.places[order].slot
+    cut, kind = _stretch_at(lines, rng, line, slot), uniform(rng)
+    if kind < GUIDED:
+        follows = lines.places[likely_predecessor(near, rng, line, lines.slots[slot].product)]
+        other, anchor = follows.line, follows.slot + 1
+        if other == line and kind < GUIDED / 2:
+            return _reconnect(lines, near, rng, edits, line, slot, anchor)
+    else:
+        other = likely_line(near, rng, order)
+        anchor = _anchor(plant, lines, rng, other, slot, other == line)
+    if other == line:
+        return _within_line(lines, rng, edits, line, cut, anchor)
+    taken = anchor, anchor
+    if anchor < lines.tail[other] and uniform(rng) < EXCHANGES:
+        taken = _stretch_at(lines, rng, other, anchor)
+    reach = REACH if uniform(rng) < SCANS else 0
+    for side in range(2):
+        host, out, new = (line, cut, taken) if side else (other, taken, cut)
+        write_replacement(lines, edits, side, host, out, new, _best_gap(plant, lines, host, out, new, reach))
+    return 2
+
+
+@inline
+def _stretch_at(lines: Lines, rng: Rng, line: int, slot: int) -> Stretch:
+    """Mostly one order; else a few, or the campaign of one product that it is part of."""
+    kind, first, past = uniform(rng), slot, slot + 1
+    if kind < SINGLE_ORDERS:
+        return first, past
+    if kind < 1 - CAMPAIGNS:
+        share = uniform(rng)
+        return first, min(past + 1 + int(share * share * share * 6), lines.tail[line])
+    product, lowest = lines.slots[slot].product, max(line * lines.stride + 1, slot - LONGEST_CAMPAIGN)
+    while first > lowest and lines.slots[first - 1].product == product:
+        first -= 1
+    while past <= slot + LONGEST_CAMPAIGN and lines.slots[past].product == product:
+        past += 1
+    return first, past
+
+
+@inline
+def _anchor(plant: Plant, lines: Lines, rng: Rng, line: int, slot: int, same_line: bool) -> int:
+    """A slot of the line, perhaps its tail: anywhere, or where clocks matter mostly near the order's present time."""
+    low, high = line * lines.stride + 1, lines.tail[line]
+    if not (plant.by_tardiness or plant.clocked) or below(rng, 4) == 0:
+        return low + below(rng, high - low + 1)
+    spread = 2 * uniform(rng) - 1
+    if same_line:
+        return min(high, max(low, slot + int(spread * abs(spread) * min(high - low, 24)) + (2 if spread > 0 else -1)))
+    first, past, free = low, high, lines.slots[slot - 1].end
+    while first < past:
+        middle = (first + past) >> 1
+        first, past = (middle + 1, past) if lines.slots[middle].end <= free else (first, middle)
+    return min(high, max(low, first + int(spread * abs(spread) * 3 + 4.5) - 4))
+
+
+@inline
+def _within_line(lines: Lines, rng: Rng, edits: Ints, line: int, cut: Stretch, anchor: int) -> int:
+    """Shift a stretch to the anchor, or swap it with the stretch there."""
+    other = anchor, anchor
+    if anchor < lines.tail[line] and uniform(rng) < SWAPS:
+        other = _stretch_at(lines, rng, line, anchor)
+    early, late = (cut, other) if cut[0] < other[0] else (other, cut)
+    if early[1] > late[0] or (other[0] == other[1] and early[1] == late[0]):
+        return 0
+    write_edit(lines, edits, 0, line, early[0], late, (early[1], late[0]), early, late[1])
+    return 1
+
+
+@inline
+def _reconnect(lines: Lines, near: Neighbours, rng: Rng, edits: Ints, line: int, slot: int, anchor: int) -> int:
+    """Let the order in `slot` follow the one before `anchor`, by swapping two neighbouring stretches of any length.
+
+    This is the one 3-opt move that reverses nothing. The third cut gives the anchor a likely predecessor too.
+    """
+    third = line * lines.stride + 1 + below(rng, lines.tail[line] - line * lines.stride)
+    if anchor < lines.tail[line] and below(rng, 8):
+        follows = lines.places[likely_predecessor(near, rng, line, lines.slots[anchor].product)]
+        third = follows.slot + 1 if follows.line == line else third
+    if not (anchor < slot < third or slot < third < anchor or third < anchor < slot):
+        return 0
+    first, past = min(slot, anchor, third), max(slot, anchor, third)
+    middle = slot + anchor + third - first - past
+    write_edit(lines, edits, 0, line, first, (middle, past), (middle, middle), (first, middle), past)
+    return 1
+
+
+@inline
+def _best_gap(plant: Plant, lines: Lines, line: int, cut: Stretch, new: Stretch, reach: int) -> int:
+    """Where `new` adds least changeover: within `reach` of the cut, or else of the nearest gap that ranks allow."""
+    if new[0] == new[1]:
+        return cut[0]
+    slots, first, last = lines.slots, lines.slots[new[0]], lines.slots[new[1] - 1]
+    low, high, rank = line * lines.stride + 1, lines.tail[line], plant.rank[line, first.order]
+    centre = cut[0]
+    while plant.rank[line, slots[centre - 1].order] > rank:
+        centre -= 1
+    if plant.rank[line, slots[cut[1]].order] < rank:
+        centre = cut[1]
+        while plant.rank[line, slots[centre].order] < rank:
+            centre += 1
+    best, least = centre, math.inf
+    gap, past = max(low, centre - reach), min(high, centre + reach + cut[1] - cut[0]) + 1
+    gap = cut[0] if cut[0] < gap <= cut[1] else gap
+    while reach and gap < past:
+        following = cut[1] if gap == cut[0] else gap
+        before, after = slots[gap - 1], slots[following]
+        added = (
+            changeover(plant.changeovers, line, before.product, first.product)
+            + changeover(plant.changeovers, line, last.product, after.product)
+            - changeover(plant.changeovers, line, before.product, after.product)
+        )
+        if added < least and plant.rank[line, before.order] <= rank <= plant.rank[line, after.order]:
+            best, least = gap, added
+        gap = following + 1
+    return best
