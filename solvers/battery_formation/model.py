@@ -4,6 +4,13 @@ from solvers.battery_formation.check import KPIS, check
 from solvers.battery_formation.delays import traces
 from solvers.battery_formation.example import example
 from solvers.battery_formation.gantt import spans
+from solvers.battery_formation.parameters import (
+    FormationHjabssParameters,
+    FormationMemeticParameters,
+    FormationMilpParameters,
+    FormationVnsParameters,
+    milp_refuses,
+)
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
 from solvers.core.model import Method, Model
 
@@ -15,6 +22,10 @@ MODEL = Model(
     schedule=FormationSchedule,
     methods={
         "auto": Method("Our best search. It splits orders, shares baths and chooses the unloading order."),
+        "hjabss": Method("The paper's constructive heuristic, with its beam search.", FormationHjabssParameters),
+        "vns": Method("The paper's variable neighbourhood search, from hjabss.", FormationVnsParameters),
+        "memetic": Method("The paper's memetic algorithm.", FormationMemeticParameters),
+        "milp": Method("The paper's BSS model, through CBC.", FormationMilpParameters, 18, milp_refuses),
     },
     max_orders=20_000,
     kpis=KPIS,

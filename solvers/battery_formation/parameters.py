@@ -7,18 +7,19 @@ from pydantic import Field
 
 from solvers.battery_formation.schema import FormationRequest
 from solvers.core.faults import Fault
-from solvers.core.fields import Count, Numeric, Share, Strict
+from solvers.core.fields import Amount, Count, Numeric, Share, Strict
 from solvers.core.request import Machine
 
 MILP_MAX_LOADS = 30
 MILP_MAX_BATCHES = 40
+MILP_MAX_BATHS = 15
 
 Repeats = Annotated[int, Numeric(least=0, most=100, whole=True)]
 
 
 class FormationHjabssParameters(Strict):
-    floors: list[Share] = Field(default=[1, 0.75, 0.5], min_length=1, max_length=20)
-    """The least batch capacities to try, as shares of a family's units over the fewest batches that hold them."""
+    floors: list[Amount] = Field(default=[1, 2, 0.75, 0.5], min_length=1, max_length=20)
+    """The least batch capacities to try, as multiples of a family's units over the fewest batches that hold them."""
     filter_1_from: Count = 200
     """The number of nodes in a level from which the beam search uses filter 1."""
     filter_2_from: Count = 300
@@ -61,6 +62,9 @@ def milp_refuses(request: FormationRequest) -> Iterator[Fault]:
     for path, _, machine in request.placed_machines():
         if isinstance(machine, Machine) and machine.downtime:
             yield Fault((*path, "downtime"), f"milp cannot honour the downtime of {machine.id}; use auto")
+    if len(request.plant.baths) > MILP_MAX_BATHS:
+        detail = f"milp takes at most {MILP_MAX_BATHS} baths, and there are {len(request.plant.baths)}; use auto"
+        yield Fault(("plant", "baths"), detail)
     loads, batches = sum(request.bath_loads()), request.parameters.batches
     if loads > MILP_MAX_LOADS:
         detail = f"milp takes at most {MILP_MAX_LOADS} bath loads, and there are {loads:,}; use auto"

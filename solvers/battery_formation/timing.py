@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.floor import UNLOAD_FIRST, Floor, empty_floor, fill_start, load, unload, vacant_slot
-from solvers.battery_formation.plan import Plan
+from solvers.battery_formation.plan import ANY_BATH, Plan
 from solvers.core.jit import Floats, hot, inline, kernel
 
 # Typed, so that numba compiles `time_plan` once and not for each literal.
@@ -115,3 +115,14 @@ def keep_turns(plan: Plan) -> None:
     """Make the last timing's unloading order the plan's own, so that `BY_RANK` repeats it."""
     for position in range(len(plan.batches)):
         plan.batches[position].rank = plan.batches[position].turn
+
+
+def held_back(shop: Shop, plan: Plan) -> Plan:
+    """Rank a timed plan so that `FIRST_CHARGED` repeats it: by how long each charged batch lets others pass."""
+    batches, by_turn = plan.batches, np.argsort(plan.batches["turn"])
+    charged = (batches["charge_start"] + shop.families["charge"][batches["family"]])[by_turn]
+    held = np.maximum.accumulate(charged) - charged
+    batches["rank"][by_turn] = held + (held > 0) * 1e-12 * charged.max() * np.arange(len(batches))
+    if shop.baths_alike:
+        batches["wanted_bath"] = ANY_BATH
+    return plan

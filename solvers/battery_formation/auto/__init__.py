@@ -1,54 +1,56 @@
 """Our own search: a dispatching rule, then two annealers in turn, and on tiny plants a proof."""
 
-import numpy as np
+import math
 
+from solvers.battery_formation.auto.proof import Proof, is_tiny
 from solvers.battery_formation.auto.rounds import Lane
 from solvers.battery_formation.dispatch import dispatched
-from solvers.battery_formation.plan import ANY_BATH, Plan
+from solvers.battery_formation.plan import Plan
 from solvers.battery_formation.schedules import Job, plan_of, sample_request
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
-from solvers.battery_formation.timing import BY_RANK, FIRST_CHARGED, time_plan
+from solvers.battery_formation.timing import BY_RANK, FIRST_CHARGED, held_back, time_plan
 from solvers.core.budget import Budget
 from solvers.core.run import Run
+
+_TURNS = (0.002, 0.02, 0.1, 0.4, 1.0)
+"""On a tiny plant the annealer and the proof take turns, up to these shares of the budget."""
 
 
 def solve(request: FormationRequest, run: Run[FormationSchedule]) -> None:
     job = Job(request, run)
     first = _first_plan(job)
     if not run.budget.exhausted:
-        run.in_parallel(lambda lane, budget: Lane(job, budget, lane, first).search(1.0))
+        run.in_parallel(lambda lane, budget: _search(job, first, lane, budget))
+
+
+def _search(job: Job, first: Plan, number: int, budget: Budget) -> None:
+    lane = Lane(job, budget, number, first)
+    if number == 0 and is_tiny(job.shop):
+        proof = Proof(job)
+        for until in _TURNS:
+            lane.search((budget.fraction + until) / 2)
+            proof.search(budget, until)
+    lane.search(1.0)
 
 
 def _first_plan(job: Job) -> Plan:
-    """The best of the dispatching rules and the caller's start. The start wins a tie."""
-    timed = []
+    """The best of the caller's start and the dispatching rules."""
+    shop, timed = job.shop, []
     if job.run.start is not None:
-        plan = _adopted(job, job.run.start)
-        timed.append((time_plan(job.shop, plan, FIRST_CHARGED), plan))
+        plan = plan_of(job.request, shop, job.run.start)
+        timed.append((time_plan(shop, plan, BY_RANK), held_back(shop, plan)))
         job.offer(*timed[-1])
-    for plan in dispatched(job.shop):
-        timed.append((time_plan(job.shop, plan, FIRST_CHARGED), plan))
+    for plan in dispatched(shop):
+        timed.append((time_plan(shop, plan, FIRST_CHARGED), plan))
         job.offer(*timed[-1])
         if job.run.budget.interrupted:
             break
     return min(timed, key=lambda pair: pair[0])[1]
 
 
-def _adopted(job: Job, schedule: FormationSchedule) -> Plan:
-    """The schedule with its unloading order told as the search tells it: by how long a charged batch holds back."""
-    plan = plan_of(job.request, job.shop, schedule)
-    time_plan(job.shop, plan, BY_RANK)
-    batches, by_turn = plan.batches, np.argsort(plan.batches["turn"])
-    charged = (batches["charge_start"] + job.shop.families["charge"][batches["family"]])[by_turn]
-    held = np.maximum.accumulate(charged) - charged
-    batches["rank"][by_turn] = held + (held > 0) * 1e-12 * charged * np.arange(len(batches))
-    if job.shop.baths_alike:
-        batches["wanted_bath"] = ANY_BATH
-    return plan
-
-
 def warm_up(request: FormationRequest | None) -> None:
-    job = Job(sample_request(), Run(Budget(np.inf, iterations=200)))
+    job = Job(sample_request(), Run(Budget(math.inf, iterations=300)))
     lane = Lane(job, job.run.budget, 0, first := _first_plan(job))
-    lane.smooth(first, 0.5)
-    lane.search(1.0)
+    lane.smooth(first, 0.3)
+    lane.search(0.6)
+    Proof(job).search(job.run.budget, 1.0)

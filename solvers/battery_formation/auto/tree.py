@@ -1,0 +1,209 @@
+"""Branch and bound over every schedule of a tiny plant. A branch loads a bath, with any contents, or unloads one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.battery_formation.arrays import FILLER, FINISHER, FIRST_BATH, Records, Shop, record
+from solvers.battery_formation.floor import start_on
+from solvers.core.jit import Floats, Ints, hot, inline
+
+NONE = -1
+
+NODE = record(
+    cost="f8",
+    filler="f8",
+    finisher="f8",
+    unfilled="i8",  # units
+    loaded="i8",  # baths
+    cursor="i8",  # the next branch: first the unloadings, by bath, and then the loads
+    forced="i8",  # the bath that the next load must take
+    bath="i8",  # of the step that led here
+    load="i8",  # of that step; NONE if it unloaded
+)
+BATH = record(load="i8", time="f8")
+LOAD = record(family="i8", units="i8", release="f8")
+SEARCH = record(depth="i8", best="f8", found="i8")
+
+
+class Tree(NamedTuple):
+    loads: Records
+    contents: Ints
+    """By load and order: every batch that the rules allow."""
+    search: Records
+    nodes: Records
+    """The path from the root. The next three are by depth too."""
+    baths: Records
+    unfilled: Ints
+    unfinished: Ints
+    stretches: Records
+    subsets: Floats
+    """Scratch, like the next two."""
+    free: Floats
+    by_family: Floats
+
+
+@hot
+def explore(shop: Shop, tree: Tree, steps: int) -> int:
+    """Try up to `steps` branches, and return how many are left over.
+
+    It pauses at a better schedule, with `found` as the length of its path. At the end the depth is `NONE`.
+    """
+    search, baths = tree.search[0], tree.baths.shape[1]
+    search.found = 0
+    while steps > 0 and search.depth != NONE and not search.found:
+        depth = search.depth
+        node = tree.nodes[depth]
+        branch, choices = node.cursor, 1 if shop.baths_alike else baths
+        node.cursor += 1
+        if branch < baths:
+            stepped = _unload(shop, tree, depth, branch)
+        elif branch < baths + choices * len(tree.loads) and node.unfilled and node.loaded < baths:
+            stepped = _load(shop, tree, depth, (branch - baths) // choices, (branch - baths) % choices)
+        else:
+            search.depth, stepped = depth - 1, False
+        if stepped:
+            steps -= 1
+            child = tree.nodes[depth + 1]
+            if child.cost + _bound(shop, tree, depth + 1) < search.best * (1 - 1e-9):
+                if child.unfilled or child.loaded:
+                    search.depth += 1
+                else:
+                    search.best, search.found = child.cost, depth + 2
+    return steps
+
+
+@inline
+def _extend(tree: Tree, depth: int, bath: int, load: int) -> None:
+    tree.nodes[depth + 1] = tree.nodes[depth]
+    child = tree.nodes[depth + 1]
+    child.cursor, child.forced, child.bath, child.load = 0, NONE, bath, load
+    for each in range(tree.baths.shape[1]):
+        tree.baths[depth + 1, each] = tree.baths[depth, each]
+    for order in range(tree.contents.shape[1]):
+        tree.unfilled[depth + 1, order] = tree.unfilled[depth, order]
+        tree.unfinished[depth + 1, order] = tree.unfinished[depth, order]
+
+
+@inline
+def _load(shop: Shop, tree: Tree, depth: int, load: int, bath: int) -> bool:
+    node = tree.nodes[depth]
+    for order in range(tree.contents.shape[1]):
+        if tree.contents[load, order] > tree.unfilled[depth, order]:
+            return False
+    while shop.baths_alike and tree.baths[depth, bath].load != NONE:
+        bath += 1
+    if tree.baths[depth, bath].load != NONE or node.forced not in (NONE, bath):
+        return False
+    _extend(tree, depth, bath, load)
+    child, slot, units = tree.nodes[depth + 1], tree.baths[depth + 1, bath], tree.loads[load].units
+    family = shop.families[tree.loads[load].family]
+    start = start_on(shop, tree.stretches, FILLER, max(node.filler, tree.loads[load].release), units * family.fill)
+    ready = max(start + units * family.fill, slot.time)
+    child.filler = start_on(shop, tree.stretches, FIRST_BATH + bath, ready, family.charge)
+    slot.load, slot.time = load, child.filler + family.charge
+    child.unfilled, child.loaded = node.unfilled - units, node.loaded + 1
+    for order in range(tree.contents.shape[1]):
+        tree.unfilled[depth + 1, order] -= tree.contents[load, order]
+    return True
+
+
+@inline
+def _unload(shop: Shop, tree: Tree, depth: int, bath: int) -> bool:
+    """Loads that need no unloading come first, so that each schedule is met once. Of like baths none stays empty."""
+    node, load = tree.nodes[depth], tree.baths[depth, bath].load
+    if load == NONE or (shop.baths_alike and node.unfilled and node.loaded < tree.baths.shape[1]):
+        return False
+    _extend(tree, depth, bath, NONE)
+    child, slot = tree.nodes[depth + 1], tree.baths[depth + 1, bath]
+    length = tree.loads[load].units * shop.families[tree.loads[load].family].finish
+    start = start_on(shop, tree.stretches, FINISHER, max(node.finisher, slot.time), length)
+    slot.load, slot.time = NONE, start
+    child.finisher, child.loaded, child.forced = start + length, node.loaded - 1, bath
+    child.cost += _finishing_cost(shop, tree, depth, load, start)
+    for order in range(tree.contents.shape[1]):
+        tree.unfinished[depth + 1, order] -= tree.contents[load, order]
+    return True
+
+
+@inline
+def _finishing_cost(shop: Shop, tree: Tree, depth: int, load: int, start: float) -> float:
+    """The cost of the best order of the load's lines, by dynamic programming over the sets that go first."""
+    contents, held, count = tree.contents[load], 0, tree.contents.shape[1]
+    for order in range(count):
+        held |= (contents[order] > 0) << order
+    finish, done = shop.families[tree.loads[load].family].finish, 0
+    tree.subsets[0] = 0.0
+    while done != held:
+        done = (done - held) & held
+        through, least = 0, np.inf
+        for order in range(count):
+            through += contents[order] * (done >> order & 1)
+        for order in range(count):
+            if done >> order & 1 and _may_follow(shop, held, done ^ (1 << order), order):
+                lateness = start + through * finish - shop.orders[order].due
+                completes = contents[order] == tree.unfinished[depth, order]
+                cost = shop.orders[order].weight * max(0.0, lateness) * completes
+                least = min(least, tree.subsets[done ^ (1 << order)] + cost)
+        tree.subsets[done] = least
+    return tree.subsets[held]
+
+
+@inline
+def _may_follow(shop: Shop, held: int, done: int, order: int) -> bool:
+    """The other type must be untouched or complete."""
+    others = 0
+    for each in range(len(shop.orders)):
+        others |= (shop.orders[each].type != shop.orders[order].type) << each
+    return done & others in (0, held & others)
+
+
+@inline
+def _bound(shop: Shop, tree: Tree, depth: int) -> float:
+    """What the unfinished orders must cost. Each family with units to fill needs a turn of its own in a bath."""
+    node, baths, free = tree.nodes[depth], tree.baths[depth], tree.free
+    total, shortest, families = 0.0, np.inf, 0
+    for index in range(len(shop.orders)):
+        order = shop.orders[index]
+        family = shop.families[order.family]
+        if tree.unfilled[depth, index]:
+            shortest, families = min(shortest, family.charge), families | 1 << order.family
+        elif tree.unfinished[depth, index]:
+            end = node.finisher + tree.unfinished[depth, index] * family.finish
+            for bath in range(len(baths)):
+                if baths[bath].load != NONE and tree.contents[baths[bath].load, index]:
+                    end = max(end, baths[bath].time + tree.contents[baths[bath].load, index] * family.finish)
+            total += order.weight * max(0.0, end - order.due)
+    for bath in range(len(baths)):
+        unloaded = node.finisher if baths[bath].load != NONE else 0.0
+        free[bath] = max(node.filler, baths[bath].time, unloaded, shop.calendars.opens[FIRST_BATH + bath])
+    turns, first = families, True
+    while turns:
+        turns, soonest = turns & (turns - 1), 0
+        for bath in range(len(baths)):
+            soonest = bath if free[bath] < free[soonest] else soonest
+        least = np.inf
+        for family in range(len(shop.families)):
+            if families >> family & 1:
+                cost = _family_bound(shop, tree, depth, family, free[soonest])
+                if first:
+                    tree.by_family[family], total = cost, total + cost
+                least = min(least, cost - tree.by_family[family])
+        total, first = total + least, False
+        free[soonest] += shortest
+    return total
+
+
+@inline
+def _family_bound(shop: Shop, tree: Tree, depth: int, number: int, bath_free: float) -> float:
+    """What a family's unfilled orders cost if none of their units gets a bath before this."""
+    node, family, cost = tree.nodes[depth], shop.families[number], 0.0
+    for index in range(len(shop.orders)):
+        order, units = shop.orders[index], tree.unfilled[depth, index]
+        if units and order.family == number:
+            start = max(node.filler, order.release, shop.calendars.opens[FILLER])
+            first_charged = max(start + family.fill, bath_free) + family.charge
+            last_charged = start + units * family.fill + family.charge
+            end = max(max(first_charged, node.finisher) + units * family.finish, last_charged + family.finish)
+            cost += order.weight * max(0.0, end - order.due)
+    return cost

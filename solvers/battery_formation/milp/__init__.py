@@ -1,0 +1,67 @@
+"""The BSS model through CBC, solved once for each number of batches."""
+
+import math
+
+import numpy as np
+
+from solvers.battery_formation import hjabss
+from solvers.battery_formation.arrays import Shop
+from solvers.battery_formation.milp.bss import Bss
+from solvers.battery_formation.parameters import MILP_MAX_BATCHES, FormationHjabssParameters
+from solvers.battery_formation.plan import Plan
+from solvers.battery_formation.schedules import Job
+from solvers.battery_formation.schema import FormationRequest, FormationSchedule
+from solvers.battery_formation.timing import BY_RANK, time_plan
+from solvers.core.cbc import minimise
+from solvers.core.run import Run
+
+_CBC_PRECISION = 1e-6
+_CBC_OPTIONS = ("-cuts", "off")
+"""Cuts cost these big-M models more time than they save."""
+
+
+def solve(request: FormationRequest, run: Run[FormationSchedule]) -> None:
+    """HJABSS gives the first schedule and the ceiling. Numbers of batches near its own are tried first."""
+    job = Job(request, run)
+    _, first = hjabss.construct(job, FormationHjabssParameters())
+    units = sum(order.quantity for order in request.orders)
+    most = min(units, request.parameters.batches or MILP_MAX_BATCHES)
+    counts = sorted(range(_fewest_batches(job.shop), most + 1), key=lambda count: abs(count - len(first.batches) - 0.1))
+    bounds = []
+    for count in counts:
+        if run.budget.interrupted:
+            return
+        seconds = math.inf if run.budget.iterations or count == counts[-1] else run.budget.remaining / 2
+        bounds.append(_solve_for(job, count, seconds))
+    # No schedule has more batches than units. With fewer allowed, the optimum may have been cut off.
+    if most == units:
+        run.raise_bound(min(run.best_value, *bounds))
+
+
+def _solve_for(job: Job, count: int, seconds: float) -> float:
+    """Returns a bound for the schedules of exactly this many batches."""
+    ceiling = job.run.best_value
+    try:
+        model = Bss(job.shop, count, ceiling, job.run.budget)
+    except TimeoutError:
+        return 0.0
+    outcome = minimise(model.problem, job.run.budget, seconds=seconds, seed=job.run.seed, options=_CBC_OPTIONS)
+    bound = min(ceiling, outcome.bound * model.cost_unit + model.overdue)
+    if outcome.solved and (plan := model.plan()).batches["fits"].all() and _complete(job.shop, plan):
+        cost = time_plan(job.shop, plan, BY_RANK)
+        job.offer(cost, plan)
+        if outcome.status == "optimal" and cost <= bound * (1 + _CBC_PRECISION):
+            return cost
+    return bound
+
+
+def _complete(shop: Shop, plan: Plan) -> bool:
+    """With very large quantities, CBC's tolerance can lose a unit."""
+    return np.array_equal(np.bincount(plan.lines["order"], plan.lines["units"]), shop.orders["quantity"])
+
+
+def _fewest_batches(shop: Shop) -> int:
+    return int(np.ceil(np.bincount(shop.orders["family"], shop.orders["quantity"]) / shop.families["capacity"]).sum())
+
+
+warm_up = hjabss.warm_up
