@@ -51,6 +51,6 @@ def _first_plan(job: Job) -> Plan:
 def warm_up(request: FormationRequest | None) -> None:
     job = Job(sample_request(), Run(Budget(math.inf, iterations=300)))
     lane = Lane(job, job.run.budget, 0, first := _first_plan(job))
-    lane.smooth(first, 0.3)
+    lane.smooth(first, 0.3, blur=1.0)
     lane.search(0.6)
     Proof(job).search(job.run.budget, 1.0)

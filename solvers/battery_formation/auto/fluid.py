@@ -26,10 +26,12 @@ from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.rng import Rng, allowance
 
 MOVES_PER_PIVOT = 12
+_BLEND = 0.15
+"""Time on the filler or finisher counts this much even where the baths are slower, since it causes blocking."""
 
 _DATES = record(due="f8", release="f8", seen="i8")
 _AHEAD = record(work="f8", late_weight="f8")
-_STATE = record(clock="f8", stamp="i8", blur="f8", stall_weight="f8", blend="f8")
+_STATE = record(clock="f8", stamp="i8", blur="f8", stall_weight="f8")
 
 
 class Fluid(NamedTuple):
@@ -40,15 +42,15 @@ class Fluid(NamedTuple):
     scratch: Ints
 
 
-def lengths(shop: Shop, plan: Plan, blend: float = 0.0) -> Floats:
+def lengths(shop: Shop, plan: Plan) -> Floats:
     family = shop.families[plan.batches["family"]]
     serial = plan.batches["units"] * np.maximum(family["fill"], family["finish"])
-    return (1 - blend) * np.maximum(serial, family["charge"] / shop.baths) + blend * serial
+    return (1 - _BLEND) * np.maximum(serial, family["charge"] / shop.baths) + _BLEND * serial
 
 
-def fluid_of(shop: Shop, plan: Plan, lineup: Lineup, blur: float, blend: float) -> Fluid:
+def fluid_of(shop: Shop, plan: Plan, lineup: Lineup, blur: float) -> Fluid:
     """The timed plan tells how the smooth clock runs against the real one, idle time and downtime included."""
-    work, batches = lengths(shop, plan, blend), plan.batches
+    work, batches = lengths(shop, plan), plan.batches
     starts = np.cumsum(work) - work
 
     def on_smooth_clock(instants: Floats, real: Floats) -> Floats:
@@ -59,7 +61,7 @@ def fluid_of(shop: Shop, plan: Plan, lineup: Lineup, blur: float, blend: float) 
     dates["due"] = on_smooth_clock(shop.orders["due"] - order_families(shop)["charge"], charge_starts)
     dates["release"] = on_smooth_clock(shop.orders["release"], batches["fill_start"])
     dates["release"][shop.orders["release"] <= batches["fill_start"][0]] = -np.inf
-    state["blur"], state["blend"] = max(blur * work.mean(), 1e-9), blend
+    state["blur"] = max(blur * work.mean(), 1e-9)
     state["stall_weight"] = 4 * shop.orders["weight"].mean()
     fluid = Fluid(dates, np.zeros(len(lineup.sequence) + 1, _AHEAD), state, np.zeros_like(lineup.sequence))
     _total_up(shop, lineup, fluid, len(lineup.sequence) - 1)
@@ -104,10 +106,10 @@ def _rewind(lineup: Lineup, fluid: Fluid) -> None:
 
 
 @inline
-def _length(shop: Shop, fluid: Fluid, batch: Record) -> float:
-    family, blend = shop.families[batch.family], fluid.state[0].blend
+def _length(shop: Shop, batch: Record) -> float:
+    family = shop.families[batch.family]
     serial = batch.units * max(family.fill, family.finish)
-    return (1 - blend) * max(serial, family.charge / shop.baths) + blend * serial
+    return (1 - _BLEND) * max(serial, family.charge / shop.baths) + _BLEND * serial
 
 
 @hot
@@ -123,7 +125,7 @@ def _total_up(shop: Shop, lineup: Lineup, fluid: Fluid, final: int) -> None:
             end += lines[line].units * finish
             slope = min(1.0, max(0.0, 0.5 + (end - fluid.dates[order].due) * steepness))
             late_weight += shop.orders[order].weight * slope * (lineup.last[order] == index)
-        ahead[index].work, ahead[index].late_weight = _length(shop, fluid, batch), late_weight
+        ahead[index].work, ahead[index].late_weight = _length(shop, batch), late_weight
         start += ahead[index].work
     for index in range(final, origin - 1, -1):
         ahead[index].work += ahead[index + 1].work
@@ -151,14 +153,14 @@ def _change(shop: Shop, lineup: Lineup, fluid: Fluid) -> float:
         end, cost = state.clock + between, 0.0
         for part in range(4):
             if parts[part] != NONE:
-                length = _length(shop, fluid, batches[parts[part]])
+                length = _length(shop, batches[parts[part]])
                 end += length
                 cost += length * (ahead[far + 1].late_weight + weight_between * (part < 2))
         state.stamp += 1
         # Backwards, so that each order is first met in the batch that completes it.
         for part in range(3, -1, -1):
             if parts[part] != NONE:
-                end -= _length(shop, fluid, batches[parts[part]])
+                end -= _length(shop, batches[parts[part]])
                 cost += _own_cost(shop, lineup, fluid, parts[part], end, part < 2)
             if part == 2:
                 end -= between

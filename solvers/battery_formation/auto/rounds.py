@@ -3,6 +3,8 @@
 Temperatures are multiples of what it costs to delay an average order by an average batch.
 """
 
+from itertools import count, cycle
+
 from solvers.battery_formation.auto.fluid import anneal_fluid, fluid_of, lengths
 from solvers.battery_formation.auto.lineup import lineup_of, plan_in
 from solvers.battery_formation.auto.moves import Mix
@@ -13,20 +15,18 @@ from solvers.battery_formation.timing import FIRST_CHARGED, time_plan
 from solvers.core.budget import Budget
 from solvers.core.rng import seeded
 
-FEW_BATCHES = 24
-"""Up to here the true timing is cheap enough to anneal the whole plan on, many times over."""
-
-_FIRST_ROUND = 0.03
-_GROWTH = 3.0
-_SMOOTH_SHARE = 0.35
-_SMOOTH_HEAT, _SMOOTH_COOLING = 1.0, 0.02
-_BLUR, _BLEND = 1.5, 0.15
-_WIDTH, _STRIDE, _LAG = 30, 0.25, 0.0
-_ROLLING_HEAT, _HEAT_PER_WEIGHT, _ROLLING_COOLING = 0.5, 0.003, 0.1
-_SMOOTH_MIX = Mix(trade=0.6, split=0.03, tweak=0.0, reach=60.0)
-_ROLLING_MIX = Mix(trade=0.15, split=0.01, tweak=0.15, reach=30.0)
-_WHOLE_MIX = Mix(trade=0.45, split=0.1, tweak=0.15, reach=30.0)
+_FEW_BATCHES = 24
+"""Up to here the true timing is cheap enough to anneal on alone, many times over."""
+_SOME_BATCHES = 200
+"""Up to here a window that spans the plan can beat a rolling one: it does where blocking plays little part."""
+_TRIAL_SHARE = 0.05
+_WIDTH, _STRIDE = 28, 7
 _SLICES_PER_OFFER = 12
+
+_SMOOTH_MIX = Mix(trade=0.75, split=0.02, tweak=0.0, reach=60.0)
+_ROLLING_MIX = Mix(trade=0.15, split=0.01, tweak=0.15, reach=30.0)
+_WHOLE_MIX = Mix(trade=0.3, split=0.02, tweak=0.08, reach=80.0)
+_FEW_MIX = Mix(trade=0.45, split=0.1, tweak=0.15, reach=30.0)
 
 
 class Lane:
@@ -35,51 +35,73 @@ class Lane:
         self._rng = seeded(job.run.seed, lane)
         self._length = float(lengths(job.shop, first).mean())
         self._heat = self._length * float(job.shop.orders["weight"].mean())
-        self._rounds = 0
+        self._warmth = cycle((1.0, 0.4, 3.0))
 
     def search(self, until: float) -> None:
         """Run rounds until this share of the budget is used. Each starts from the best plan of any thread."""
-        budget = self._budget
-        while not budget.exhausted and (now := budget.fraction) < until:
-            best = self._job.run.best
-            plan = best.state if best and best.state else self._first
-            count = len(plan.batches)
-            share = _FIRST_ROUND * _GROWTH ** min(self._rounds, 10)
-            if count <= FEW_BATCHES:
-                share = 300 * (count + 4) ** 2 * now / budget.spent if budget.spent else 0.01
-            end = until if now + 2 * share > until else now + share
-            if count <= FEW_BATCHES:
-                self.sweep(plan, Shape(count, 1, 0, 1, 2 * self._heat, 0.0, 0.01), _WHOLE_MIX, end)
+        start = self._best()
+        few = whole = len(start.batches) <= _FEW_BATCHES
+        if not few and len(start.batches) <= _SOME_BATCHES:
+            rolled = self._rolling_round(start, self._end(_TRIAL_SHARE, until))
+            whole = self._whole_round(start, self._end(_TRIAL_SHARE, until)) < 1.01 * rolled
+        for number in count():
+            if self._budget.exhausted or self._budget.fraction >= until:
+                break
+            plan = self._best()
+            batches = len(plan.batches)
+            if few:
+                shape = Shape(batches, 1, 0, 1, 2 * next(self._warmth) * self._heat, 0.0, 0.01)
+                self._sweep(plan, shape, _FEW_MIX, self._end(self._share_of(300 * (batches + 4) ** 2), until))
+            elif whole:
+                self._whole_round(plan, self._end(self._share_of(150 * batches**2), until))
             else:
-                plan = self.smooth(plan, now + _SMOOTH_SHARE * (end - now))
-                self.sweep(plan, self._rolling_shape(len(plan.batches)), _ROLLING_MIX, end)
-            self._rounds += 1
+                # The short early rounds teach the smooth clock how fast a well-fitted line runs.
+                self._rolling_round(plan, self._end(0.02 * 3 ** min(number, 4), until))
 
-    def _rolling_shape(self, count: int) -> Shape:
-        stride = max(1, int(_WIDTH * _STRIDE))
-        windows = 1 + max(0, -(-(count - _WIDTH) // stride))
-        heat, per_weight = _ROLLING_HEAT * self._heat, _HEAT_PER_WEIGHT * self._length
-        return Shape(_WIDTH, stride, int(1 + _LAG * self._shop.baths), windows, heat, per_weight, _ROLLING_COOLING)
+    def _best(self) -> Plan:
+        best = self._job.run.best
+        return best.state if best and best.state else self._first
 
-    def smooth(self, start: Plan, until: float) -> Plan:
+    def _share_of(self, steps: int) -> float:
+        return steps * self._budget.fraction / self._budget.spent if self._budget.spent else 0.01
+
+    def _end(self, share: float, until: float) -> float:
+        """A round takes all that is left, rather than leave too little for another."""
+        now = self._budget.fraction
+        return until if now + 2 * share > until else now + share
+
+    def _rolling_round(self, plan: Plan, until: float) -> float:
+        plan = self.smooth(plan, 0.45 * self._budget.fraction + 0.55 * until, blur=1.5)
+        windows = 1 + max(0, -(-(len(plan.batches) - _WIDTH) // _STRIDE))
+        shape = Shape(_WIDTH, _STRIDE, 1, windows, 0.5 * self._heat, 0.003 * self._length, 0.1)
+        return self._sweep(plan, shape, _ROLLING_MIX, until)
+
+    def _whole_round(self, plan: Plan, until: float) -> float:
+        plan = self.smooth(plan, 0.75 * self._budget.fraction + 0.25 * until, blur=0.3)
+        shape = Shape(len(plan.batches), 1, 0, 1, 0.25 * next(self._warmth) * self._heat, 0.0, 0.05)
+        return self._sweep(plan, shape, _WHOLE_MIX, until)
+
+    def smooth(self, start: Plan, until: float, blur: float) -> Plan:
+        """`blur` is the width of the rounded corner of tardiness, in average batches."""
         shop, plain = self._shop, copy_of(start)
         plain.batches["rank"], plain.batches["wanted_bath"] = 0.0, ANY_BATH
         lineup = lineup_of(shop, plain)
-        fluid = fluid_of(shop, start, lineup, _BLUR, _BLEND)
+        fluid = fluid_of(shop, start, lineup, blur)
         for piece in self._budget.slices(2000, until):
-            temperature = self._heat * _SMOOTH_HEAT * _SMOOTH_COOLING**piece.begin
+            temperature = 2.5 * self._heat * 0.02**piece.begin
             anneal_fluid(shop, lineup, fluid, _SMOOTH_MIX, piece.steps, temperature, self._rng)
-        return self._offered(plan_in(shop, lineup))
+        self._offer(plan := plan_in(shop, lineup))
+        return plan
 
-    def sweep(self, plan: Plan, shape: Shape, mix: Mix, until: float) -> None:
+    def _sweep(self, plan: Plan, shape: Shape, mix: Mix, until: float) -> float:
         shop, lineup = self._shop, lineup_of(self._shop, plan)
         rolling = rolling_of(shop, plan, lineup, shape)
-        for count, piece in enumerate(self._budget.slices(500, until), 1):
+        for number, piece in enumerate(self._budget.slices(500, until), 1):
             anneal_rolling(shop, lineup, rolling, shape, mix, piece.steps, piece.begin, piece.end, self._rng)
-            if count % _SLICES_PER_OFFER == 0:
-                self._offered(plan_in(shop, lineup, rolling.state[0]["edge"]))
-        self._offered(plan_in(shop, lineup, rolling.state[0]["edge"]))
+            if number % _SLICES_PER_OFFER == 0:
+                self._offer(plan_in(shop, lineup, rolling.state[0]["edge"]))
+        return self._offer(plan_in(shop, lineup, rolling.state[0]["edge"]))
 
-    def _offered(self, plan: Plan) -> Plan:
-        self._job.offer(time_plan(self._shop, plan, FIRST_CHARGED), plan)
-        return plan
+    def _offer(self, plan: Plan) -> float:
+        self._job.offer(cost := time_plan(self._shop, plan, FIRST_CHARGED), plan)
+        return cost
