@@ -26,6 +26,9 @@ KEEPALIVE_SECONDS = 15
 
 ModelName: Any = Literal[tuple(MODELS)]
 
+_JOB_TEXT = {"contentMediaType": "application/json", "contentSchema": {"$ref": "#/components/schemas/Job"}}
+_EVENT = {"type": "object", "properties": {"data": {"type": "string", **_JOB_TEXT}}}
+
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(503))
 log = logging.getLogger(__name__)
 
@@ -97,7 +100,7 @@ async def get_job(
 @router.get(
     "/{id}/events",
     response_class=StreamingResponse,
-    responses={200: {"content": {"text/event-stream": {"schema": {"type": "string"}}}}, **documented(404)},
+    responses={200: {"content": {"text/event-stream": {"schema": _EVENT}}}, **documented(404)},
 )
 async def follow_job(request: Request, id: str) -> Response:
     """Server-sent events, each with the job as its data: at once, at every change, and last when it has ended."""
