@@ -10,9 +10,10 @@ import signal
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import httpx
@@ -20,6 +21,7 @@ import psycopg
 
 from benchmarks.measure import print_table
 from solvers.catalogue import MODELS
+from tests.support.problems import tiny
 from tests.support.processes import eventually, family, signal_all
 from tests.support.servers import Postgres, Redis
 from tests.support.service import Client, Deployed
@@ -41,6 +43,8 @@ class Faults:
     def __init__(self, service: Deployed, postgres: Postgres, redis: Redis, rng: random.Random) -> None:
         self._service, self._postgres, self._redis, self._rng = service, postgres, redis, rng
         self.counts: Counter[str] = Counter()
+        self.slowest: defaultdict[str, float] = defaultdict(float)
+        self.extra_jobs: list[dict[str, Any]] = []
         self._deck: list[Any] = []
 
     def strike(self) -> None:
@@ -56,16 +60,21 @@ class Faults:
         self._replace(worker, signal.SIGKILL)
 
     def fault_worker_terminated(self, worker: int) -> None:
-        self._replace(worker, signal.SIGTERM)
+        with self._timed("slowest exit after SIGTERM, s"):
+            self._replace(worker, signal.SIGTERM)
 
     def fault_child_killed(self, worker: int) -> None:
         signal_all(self._service.workers[worker].children(), signal.SIGKILL)
 
     def fault_worker_frozen(self, worker: int) -> None:
-        self._freeze(family(self._service.workers[worker]), LEASE_SECONDS + 1.5)
+        members = family(self._service.workers[worker])
+        signal_all(members, signal.SIGSTOP)
+        time.sleep(LEASE_SECONDS + 1.5)
+        signal_all(members, signal.SIGCONT)
 
     def fault_redis_killed(self, _: int) -> None:
         self._redis.stop()
+        self._post_without_redis()
         time.sleep(1)
         self._redis.start()
 
@@ -73,7 +82,10 @@ class Faults:
         self._redis.client.flushall()
 
     def fault_redis_frozen(self, _: int) -> None:
-        self._freeze([self._redis.process], 2)
+        self._redis.process.suspend()
+        self._post_without_redis()
+        time.sleep(2)
+        self._redis.process.resume()
 
     def fault_postgres_restarted(self, _: int) -> None:
         self._postgres.stop()
@@ -89,15 +101,20 @@ class Faults:
         self._service.workers[worker].wait(10)
         self._service.workers[worker] = self._service.start_worker()
 
-    def _freeze(self, processes: list[Any], seconds: float) -> None:
-        signal_all(processes, signal.SIGSTOP)
-        time.sleep(seconds)
-        signal_all(processes, signal.SIGCONT)
+    def _post_without_redis(self) -> None:
+        with self._timed("slowest POST without Redis, s"):
+            self.extra_jobs.append(self._service.client.submit(tiny()))
+
+    @contextmanager
+    def _timed(self, what: str) -> Iterator[None]:
+        began = time.monotonic()
+        yield
+        self.slowest[what] = max(self.slowest[what], round(time.monotonic() - began, 2))
 
 
 def post(client: Client, number: int) -> dict[str, Any]:
     """As an integrator would: repeat with the same key until the job is accepted."""
-    request = list(MODELS.values())[number % len(MODELS)].example() | {"options": {"time_limit": 0.2, "seed": number}}
+    request = list(MODELS.values())[number % len(MODELS)].example() | {"options": {"time_limit": 0.15, "seed": number}}
 
     def accepted() -> dict[str, Any] | None:
         with suppress(httpx.TransportError):
@@ -134,14 +151,14 @@ def soak(service: Deployed, faults: Faults, count: int, rng: random.Random) -> b
             time.sleep(rng.uniform(2, 5))
             faults.strike()
     seconds = time.monotonic() - began
-    jobs = [service.client.job(job) for job in posting.result()]
+    jobs = [service.client.job(job) for job in posting.result() + faults.extra_jobs]
     outcomes = Counter(outcome(service.client, job) for job in jobs)
     endings = Counter(job_id for (job_id,) in query(service, "SELECT job_id FROM endings"))
     once, stored = sum(endings[job["id"]] == 1 for job in jobs), len(query(service, "SELECT 1 FROM jobs"))
     totals = [("accepted", len(jobs)), ("stored", stored), ("ended exactly once", once), *outcomes.items()]
     totals += [("took more than one attempt", sum(job["attempts"] > 1 for job in jobs)), ("seconds", round(seconds))]
-    print_table(["What", "Count"], [*totals, *sorted(faults.counts.items())])
-    return once == stored == count and all(name == "succeeded and checked" or "died" in name for name in outcomes)
+    print_table(["What", "Count"], [*totals, *sorted(faults.counts.items()), *faults.slowest.items()])
+    return once == stored == len(jobs) and all(name == "succeeded and checked" or "died" in name for name in outcomes)
 
 
 def main() -> None:

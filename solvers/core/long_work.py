@@ -22,8 +22,7 @@ def long_work_warnings(request: Request, spans: Iterable[Span]) -> Iterator[str]
     count, before = 0, None
     for span in sorted((span for span in spans if span.row in calendars), key=lambda s: (s.row, s.start, s.end)):
         calendar = calendars[span.row]
-        set_up = before and before.kind == "setup" and before.row == span.row and not differs(before.end, span.start)
-        begins = before.start if before and set_up else span.start
+        begins = before.start if before and _forms_one_block(before, span) else span.start
         before = span
         after_the_last = not exceeds(calendar.windows[-1][1], begins) and calendar.longest_stretch > 0
         if span.kind == "work" and after_the_last and exceeds(span.end - begins, calendar.longest_stretch):
@@ -35,3 +34,9 @@ def long_work_warnings(request: Request, spans: Iterable[Span]) -> Iterator[str]
                 )
     if count > MAX_WARNINGS:
         yield f"{count - MAX_WARNINGS:,} more pieces of work are too long for every open stretch."
+
+
+def _forms_one_block(setup: Span, work: Span) -> bool:
+    """An order's own changeover does. A setup for no order in particular, as between casts, may fall in downtime."""
+    is_its_own = setup.kind == "setup" and setup.row == work.row and list(setup.orders) == list(work.orders)
+    return is_its_own and not differs(setup.end, work.start)

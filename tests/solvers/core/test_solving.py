@@ -48,3 +48,23 @@ def test_work_too_long_for_any_shift_gets_a_warning():
     ]
     (warning,) = solvers.check(request, {"batches": batches}).warnings
     assert "A-17 takes 40 on OV-1, whose longest open stretch is 30" in warning
+
+
+def test_a_changeover_counts_toward_that_length_but_a_cast_setup_does_not():
+    machine = {"id": "M", "downtime": [{"start": 30, "end": 50}]}
+    lines = {
+        "model": "parallel_lines",
+        "plant": {"machines": [machine | {"initial_product": "B"}], "default_changeover": 20},
+        "orders": [{"id": "A", "unit_time": 20}],
+    }
+    runs = [{"order": "A", "machine": "M", "start": 70, "end": 90, "batch_size": 1}]
+    assert any("A takes 40 on M" in warning for warning in solvers.check(lines, {"runs": runs}).warnings)
+    casting = {
+        "model": "steel_casting",
+        "plant": {"stages": [{"id": "CC", "machines": [machine]}], "cast_setup": 20},
+        "orders": [{"id": name, "cast": name, "due": 90, "durations": {"CC": 20}} for name in "AB"],
+    }
+    starts = {"A": 0, "B": 70}
+    operations = [{"order": o, "stage": "CC", "machine": "M", "start": t, "end": t + 20} for o, t in starts.items()]
+    verdict = solvers.check(casting, {"operations": operations})
+    assert (verdict.valid, verdict.warnings) == (True, [])
