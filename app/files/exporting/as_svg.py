@@ -44,8 +44,8 @@ _PATTERNS = """<defs>
 class Layout:
     """Where rows and instants fall in the picture."""
 
-    def __init__(self, gantt: Gantt) -> None:
-        self.until = max((bar.end for bar in gantt.bars if bar.kind != "downtime"), default=0)
+    def __init__(self, gantt: Gantt, cycle: float) -> None:
+        self.until = max([cycle, *(bar.end for bar in gantt.bars if bar.kind != "downtime")])
         self.until = self.until if self.until > 1e-12 else 1
         self.headings: list[tuple[str, int]] = []
         self.middles: dict[str, int] = {}
@@ -62,7 +62,7 @@ class Layout:
 
 
 def write(plan: Plan) -> bytes:
-    layout = Layout(plan.gantt)
+    layout = Layout(plan.gantt, cycle=plan.result.schedule.get("cycle_time", 0))
     height = layout.bottom + 20
     layers = list(LOOKS)
     bars = sorted(plan.gantt.bars, key=lambda bar: layers.index(bar.kind))
@@ -136,12 +136,11 @@ def _bar(bar: GanttBar, layout: Layout, unit: str) -> str:
 
 
 def _label(bar: GanttBar, room: float) -> str:
-    """A whole id says more than the start of a long label, and a very short start says nothing."""
-    count = len(bar.orders)
-    shorter = [f"{bar.orders[0]} +{count - 1}", f"{count} orders"] if count > 1 else bar.orders
-    cut = _fitted(bar.label, room)
-    whole = (text for text in (bar.label, *shorter) if _fitted(text, room) == text)
-    return next(whole, cut if count == 1 and len(cut) > 4 else "")
+    """The longest wording that fits. Ids mostly differ at their end, so that is the last part to go."""
+    first, count = next(iter(bar.orders), bar.label), len(bar.orders)
+    ends = [f"…{first[-length:]}" for length in (5, 4, 3)]
+    shorter = [f"{first} +{count - 1}", f"{count} orders"] if count > 1 else [first, *ends]
+    return next((text for text in (bar.label, *shorter) if _fitted(text, room) == text), "")
 
 
 def _late_mark(x: float, top: float, width: float = 8) -> str:

@@ -34,9 +34,10 @@ def _as_listed(plan: Plan) -> Iterator[Operation]:
 
 
 def _from_bars(plan: Plan, place: dict[str, int]) -> Iterator[Operation]:
-    """Orders that share a bar share a batch number."""
+    """Where the model does not number its batches, each bar is one."""
     work = [span for span in plan.model.spans(plan.request, plan.schedule) if span.kind == "work"]
     work.sort(key=lambda span: (place[span.row], span.start, span.end))
-    for batch, span in enumerate(work, start=1):
-        for order in span.orders:
-            yield Operation(order, span.row, span.start, span.end, {"batch": batch})
+    for number, span in enumerate(work, start=1):
+        for index, order in enumerate(span.orders):
+            quantity = {"quantity": span.quantities[index]} if span.quantities else {}
+            yield Operation(order, span.row, span.start, span.end, {"batch": span.batch or number, **quantity})

@@ -67,7 +67,11 @@ async function imported(files, settings, signal) {
   const body = new FormData();
   for (const [field, file] of files) body.append(field, await held(file));
   for (const [field, value] of Object.entries(settings)) if (value) body.append(field, value);
-  const reply = await call("v1/import", { method: "POST", body, signal });
+  const reply = await call("v1/import", { method: "POST", body, signal }).catch((error) => {
+    // Each detail names its sheet, row and column. A pointer counts rows otherwise, and would only confuse.
+    for (const fault of error.errors ?? []) delete fault.pointer;
+    throw error;
+  });
   return { text: member(reply, "problem"), warnings: JSON.parse(member(reply, "warnings")) };
 }
 

@@ -47,9 +47,8 @@ export class Faults {
   }
 }
 
-/** "/orders/3/size" reads "orders › row 4 › size". A spreadsheet's fault names its own row and column. */
+/** "/orders/3/size" reads "orders › row 4 › size". */
 function placeOf(fault) {
-  if (fault.file) return null;
   const steps = (fault.pointer ?? "").split("/").slice(1);
   const named = steps.map((step, depth) =>
     /^\d+$/.test(step) && /^(orders|machines|stages|baths|families|route|downtime)$/.test(steps[depth - 1])

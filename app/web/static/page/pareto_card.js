@@ -2,7 +2,7 @@
 
 import { button, card, fill, h } from "../report/dom.js";
 import { number } from "../report/format.js";
-import { COLOURS, axis, keepDrawn, plot } from "../report/plot.js";
+import { COLOURS, axis, axisTitle, keepDrawn, plot } from "../report/plot.js";
 
 export class ParetoCard {
   #plot = h("div.plot.pareto", { role: "img", "aria-label": "Tardiness cost against earliness cost" });
@@ -19,7 +19,7 @@ export class ParetoCard {
     this.#onChoose = onChoose;
     this.#list.addEventListener("change", () => onChoose(this.#list.selectedIndex));
     this.reset = button("Back to the plan's choice", () => onChoose(null), { class: "link" });
-    this.element = card("Early or late", this.#list, this.#plot, h("p.hint.spread", {}, this.#note, this.reset));
+    this.element = card("Pareto front", this.#list, this.#plot, h("p.hint.spread", {}, this.#note, this.reset));
   }
 
   /** With no `point` chosen, the one that has this `schedule` is marked. */
@@ -61,7 +61,7 @@ export class ParetoCard {
       hovertemplate: "Earliness %{x:,.6~r}<br>Tardiness %{y:,.6~r}<extra></extra>",
       cliponaxis: false,
     };
-    const costs = (text) => axis({ title: { text }, automargin: true, separatethousands: true });
+    const costs = (text) => axis({ title: axisTitle(text), automargin: true, separatethousands: true });
     const layout = { height: 270, margin: { t: 12, r: 12, b: 42, l: 56 }, hovermode: "closest", dragmode: false };
     plot(this.#plot, [trace], { ...layout, xaxis: costs("Earliness cost"), yaxis: costs("Tardiness cost") });
     if (!this.#listening) this.#plot.on("plotly_click", (event) => this.#onChoose(event.points[0].pointIndex));

@@ -6,13 +6,39 @@ import { ROLES, exampleSource, rolesFor, withFiles } from "./drafts.js";
 import { field, select } from "./fields.js";
 import { jobName, whenText } from "./job_parts.js";
 
+const ENCODINGS = {
+  "": "Detect",
+  "utf-8": "UTF-8",
+  cp1252: "Western European",
+  cp1250: "Central European",
+  cp1257: "Baltic",
+  cp1251: "Cyrillic",
+  cp1253: "Greek",
+  cp1254: "Turkish",
+  cp1255: "Hebrew",
+  cp1256: "Arabic, Persian",
+  cp874: "Thai",
+  cp1258: "Vietnamese",
+  gb18030: "Chinese, simplified",
+  cp950: "Chinese, traditional",
+  cp932: "Japanese",
+  cp949: "Korean",
+};
+
 export class SourcePicker {
   sources = [];
   #list = h("ul.sources.slot");
   #plant = h("div.slot");
   #dayFirst = select({ "": "Detect", true: "Day first: 31/01", false: "Month first: 01/31" });
   #decimal = select({ "": "Detect", ",": "Comma: 1,25", ".": "Point: 1.25" });
-  #reading = h("div.fields", { hidden: true }, field("Dates", this.#dayFirst), field("Decimal mark", this.#decimal));
+  #encoding = select(ENCODINGS);
+  #reading = h(
+    "div.fields",
+    { hidden: true },
+    field("Dates", this.#dayFirst),
+    field("Decimal mark", this.#decimal),
+    field("Encoding", this.#encoding),
+  );
   #models;
   #onChange;
 
@@ -24,7 +50,7 @@ export class SourcePicker {
 
   /** The import's own options. */
   get settings() {
-    return { day_first: this.#dayFirst.value, decimal: this.#decimal.value };
+    return { day_first: this.#dayFirst.value, decimal: this.#decimal.value, encoding: this.#encoding.value };
   }
 
   get lacksPlant() {

@@ -99,15 +99,17 @@ function routeTraces(lanes, view, order) {
     { x: [], y: [] },
     { x: [], y: [] },
   ];
+  const route = lanes.route(order);
+  const linked = lanes.isChain(route);
   let previous;
-  for (const bar of lanes.route(order)) {
+  for (const bar of route) {
     const { middle, height } = lanes.byRow.get(bar.row);
     const half = (height * LOOKS.work.height) / 2;
     if (bar.end >= view.from && bar.start <= view.to) {
       frames.x.push(bar.start, bar.end, bar.end, bar.start, bar.start, null);
       frames.y.push(middle - half, middle - half, middle + half, middle + half, middle - half, null);
     }
-    if (previous && previous.end <= bar.start + view.pixel) {
+    if (linked && previous) {
       links.x.push(previous.end, bar.start, null);
       links.y.push(previous.middle, middle, null);
     }

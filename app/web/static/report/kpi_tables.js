@@ -16,7 +16,7 @@ export function kpiTables(kpis, declared, timeUnit) {
     groups.set(key, [...(groups.get(key) ?? []), kpi]);
   }
   groups.delete("[]");
-  return [h("dl.figures", {}, figures), [...groups.values()].map((group) => breakdown(group, timeUnit))];
+  return { figures, breakdowns: [...groups.values()].map((group) => breakdown(group, timeUnit)) };
 }
 
 function breakdown(kpis, timeUnit) {

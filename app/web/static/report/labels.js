@@ -9,18 +9,20 @@ ruler.font = `${LABEL_SIZE}px ${FONT}`;
 
 export const widthOf = (text) => ruler.measureText(text).width;
 
-/** A whole id says more than the start of a long label, so shorter wordings are tried before any is cut. */
+/** The longest wording that fits. Ids mostly differ at their end, so that is the last part to go. */
 export function barLabel({ label, orders }, room) {
-  const shorter = orders.length > 1 ? [`${orders[0]} +${orders.length - 1}`, `${orders.length} orders`] : orders;
-  return [label, ...shorter].find((text) => widthOf(text) <= room) ?? (orders.length > 1 ? "" : fitted(label, room));
+  const [id = label] = orders;
+  const ends = [5, 4, 3].map((length) => `…${[...id].slice(-length).join("")}`);
+  const shorter = orders.length > 1 ? [`${id} +${orders.length - 1}`, `${orders.length} orders`] : [id, ...ends];
+  return [label, ...shorter].find((text) => widthOf(text) <= room) ?? "";
 }
 
-/** The text, or its start and an ellipsis, or nothing if fewer than four letters would be left. */
+/** The text, or its start and an ellipsis, or nothing if there is no room at all. */
 export function fitted(text, room) {
   const width = widthOf(text);
   if (width <= room) return text;
   const letters = [...text];
-  for (let kept = Math.floor((letters.length * room) / width); kept >= 4; kept--) {
+  for (let kept = Math.floor((letters.length * room) / width); kept >= 1; kept--) {
     const short = `${letters.slice(0, kept).join("")}…`;
     if (widthOf(short) <= room) return short;
   }

@@ -6,20 +6,22 @@ const HEADING_HEIGHT = 22;
 const LAYERS = Object.keys(LOOKS);
 
 export class Lanes {
-  constructor(gantt) {
+  /** `orderIds` are in the request's order. `cycle` is the cycle time of a plan that repeats. */
+  constructor(gantt, orderIds, cycle) {
+    this.repeats = cycle !== undefined;
     /** From the top down, each with `top` and `height` in pixels. Headings have no `bars`. */
     this.all = [];
     this.height = 0;
     this.byRow = new Map();
     this.barsByOrder = new Map();
-    this.until = 0;
+    this.until = cycle ?? 0;
     this.looks = new Set();
     this.#addRows(gantt.rows);
     for (const bar of gantt.bars) this.#addBar(bar);
     this.until ||= 1;
-    const orders = [...this.barsByOrder];
-    const travels = orders.some(([, bars]) => bars.some((bar) => bar.row !== bars[0].row));
-    this.colours = new Map(travels ? orders.map(([id]) => [id, colourOfOrder(id)]) : []);
+    const travels = [...this.barsByOrder.values()].some((bars) => bars.some((bar) => bar.row !== bars[0].row));
+    const colourAt = (index) => ORDER_COLOURS[index % ORDER_COLOURS.length];
+    this.colours = new Map(travels ? orderIds.map((id, index) => [id, colourAt(index)]) : []);
   }
 
   #addRows(rows) {
@@ -28,7 +30,7 @@ export class Lanes {
     for (const row of rows) groups.get(row.group).push(row);
     for (const [group, members] of groups) {
       this.#addLane({ name: group, height: HEADING_HEIGHT });
-      for (const row of members) this.byRow.set(row.id, this.#addLane({ name: row.id, height, bars: [] }));
+      for (const row of members) this.byRow.set(row.id, this.#addLane({ name: row.id, group, height, bars: [] }));
     }
   }
 
@@ -58,6 +60,11 @@ export class Lanes {
     return work.sort((one, other) => one.start - other.start);
   }
 
+  /** Whether each step of a route leads to the next: not so if an order is split, or wraps round a cycle. */
+  isChain(route) {
+    return !this.repeats && new Set(route.map((bar) => this.byRow.get(bar.row).group)).size === route.length;
+  }
+
   /** The topmost bar at a place; failing that, one within `slack` of it, so that thin bars can be pointed at. */
   barAt(instant, y, slack) {
     const bars = this.between(y, y + 0.01)[0]?.bars ?? [];
@@ -67,11 +74,4 @@ export class Lanes {
     const distance = (bar) => Math.max(bar.start - instant, instant - bar.end, 0);
     return near.sort((one, other) => rank(other) - rank(one) || distance(one) - distance(other))[0];
   }
-}
-
-/** By id, so that an order keeps its colour from one schedule to the next. */
-function colourOfOrder(id) {
-  let hash = 0;
-  for (const letter of id) hash = (hash * 31 + letter.codePointAt(0)) % 1_000_003;
-  return ORDER_COLOURS[hash % ORDER_COLOURS.length];
 }

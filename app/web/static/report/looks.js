@@ -13,6 +13,6 @@ export const LOOKS = {
 export const LATE_MARK = "#a31f14";
 
 /** Where orders pass through several machines, each keeps one of these. None is warm, since that means late. */
-export const ORDER_COLOURS = ["#9cc3ec", "#93d5c8", "#b9bdf2", "#b5dc9f", "#8fd0e8", "#c3cedb", "#7fb0e3", "#d0e5b9"];
+export const ORDER_COLOURS = ["#9cc3ec", "#93d5c8", "#b9bdf2", "#b5dc9f", "#8fd0e8", "#d9c6ee", "#7fb0e3", "#d0e5b9"];
 
 export const lookOf = (bar) => (bar.late ? "late" : bar.kind);

@@ -14,6 +14,8 @@ export const axis = (settings) => ({
   ...settings,
 });
 
+export const axisTitle = (text) => ({ text, font: { size: 12 }, standoff: 8 });
+
 export function plot(element, traces, layout, config = {}) {
   const common = { font: { family: FONT, size: 12, color: COLOURS.faint }, showlegend: false };
   const quiet = { displayModeBar: false, typesetMath: false, showTips: false };

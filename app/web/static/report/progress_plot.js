@@ -1,7 +1,7 @@
 // Objective and bound against solving time.
 
 import { h } from "./dom.js";
-import { COLOURS, axis, keepDrawn, plot } from "./plot.js";
+import { COLOURS, axis, axisTitle, keepDrawn, plot } from "./plot.js";
 
 export class ProgressPlot {
   element = h("div.plot", { role: "img", "aria-label": "Objective and bound against solving time" });
@@ -21,7 +21,11 @@ export class ProgressPlot {
       y: this.#history.map((step) => step[field]),
       mode: "lines+markers",
       line: { shape: "hv", width: 2, ...style },
-      marker: { size: this.#history.map((_, index) => (index === this.#history.length - 1 ? 7 : 0)), opacity: 1 },
+      marker: {
+        size: this.#history.map((_, index) => (index === this.#history.length - 1 ? 7 : 0)),
+        opacity: 1,
+        line: { width: 0 },
+      },
       hovertemplate: "%{y:,.6~r}",
       cliponaxis: false,
     });
@@ -43,7 +47,7 @@ export class ProgressPlot {
         itemdoubleclick: false,
       },
       hovermode: "x unified",
-      xaxis: axis({ title: { text: "Seconds of solving" }, rangemode: "tozero", hoverformat: ".2f" }),
+      xaxis: axis({ title: axisTitle("Seconds of solving"), hoverformat: ".2f" }),
       yaxis: axis({ rangemode: "nonnegative", automargin: true, separatethousands: true }),
     });
   }

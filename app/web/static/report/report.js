@@ -13,7 +13,8 @@ export class Report {
   #warnings = h("div.slot");
   #schedule = new ScheduleCard();
   #orders = new OrderTable((order) => this.#schedule.goTo(order));
-  #kpis = h("div");
+  #figures = h("dl.figures");
+  #breakdowns = h("div.stack");
   #progress = new ProgressPlot();
   #model;
   #warned;
@@ -25,7 +26,8 @@ export class Report {
       "div.panels",
       {},
       extra,
-      card("Key figures", this.#kpis),
+      card("Key figures", this.#figures),
+      card("By machine", this.#breakdowns),
       card("Search progress", this.#progress.element),
     );
     this.element = h(
@@ -45,9 +47,11 @@ export class Report {
     fill(this.#tiles, summaryTiles(result));
     if (this.#warned !== result.warnings.join()) fill(this.#warnings, warningList(result.warnings));
     this.#warned = result.warnings.join();
-    this.#schedule.show(gantt, result.orders, clock);
+    this.#schedule.show(gantt, result, clock);
     this.#orders.show(result.orders, clock);
-    fill(this.#kpis, kpiTables(result.kpis, this.#model.kpis, clock.unit));
+    const { figures, breakdowns } = kpiTables(result.kpis, this.#model.kpis, clock.unit);
+    fill(this.#figures, figures);
+    fill(this.#breakdowns, breakdowns).parentElement.hidden = breakdowns.length === 0;
     this.#progress.show(result.history);
   }
 

@@ -46,16 +46,16 @@ export class ScheduleCard {
     );
   }
 
-  show(gantt, orders, clock) {
-    [this.#lanes, this.#clock] = [new Lanes(gantt), clock];
+  show(gantt, { orders, kpis }, clock) {
     this.#orders = new Map(orders.map((order) => [order.id, order]));
     this.#search.ids = [...this.#orders.keys()];
+    [this.#lanes, this.#clock] = [new Lanes(gantt, this.#search.ids, kpis.cycle_time), clock];
     const looks = ["work", "late", "setup", "blocked", "downtime"].filter((look) => this.#lanes.looks.has(look));
     fill(
       this.#legend,
       looks.map((look) => h("li", {}, h(`span.swatch.swatch-${look}`), LOOKS[look].name)),
     );
-    fill(this.#caption, clock.caption);
+    fill(this.#caption, clock.caption, this.#lanes.repeats && ". One cycle: what passes its end goes on at its start.");
     this.#tooltip.hide();
     this.#chart.show(this.#lanes, clock);
     if (this.#followed !== null) this.#follow(this.#followed);
@@ -102,15 +102,17 @@ export class ScheduleCard {
 
   #storyOf(order) {
     const clock = this.#clock;
-    const machines = [...new Set(this.#lanes.route(order.id).map((bar) => bar.row))];
+    const route = this.#lanes.route(order.id);
+    const machines = [...new Set(route.map((bar) => bar.row))];
+    const joint = this.#lanes.isChain(route) ? " → " : ", ";
     const steps = machines
       .slice(0, MOST_STEPS)
-      .map((machine, index) => [index ? " → " : " on ", h("bdi", {}, machine)]);
+      .map((machine, index) => [index ? joint : " on ", h("bdi", {}, machine)]);
     return [
       h("strong", {}, h("bdi", {}, order.id)),
       steps,
       machines.length > MOST_STEPS && ` and ${machines.length - MOST_STEPS} more`,
-      order.completion != null && ` · done ${clock.text(order.completion)}`,
+      !this.#lanes.repeats && ` · done ${clock.text(order.completion)}`,
       order.due != null && [
         ` · due ${clock.text(order.due)} · `,
         isLate(order) ? h("span.late", {}, `${duration(order.lateness, clock.unit)} late`) : "on time",

@@ -11,7 +11,7 @@ export function summaryTiles(result) {
   const late = result.orders.filter(isLate).length;
   return [
     tile("Objective", number(result.objective), "Lower is better"),
-    tile("Bound", number(result.bound), "No schedule can beat this"),
+    tile("Bound", number(result.bound), "None can be lower"),
     result.optimal
       ? tile("Gap", "Optimal", "Proved: none is better", "good")
       : tile("Gap", percent(result.gap), "The most left to gain"),
