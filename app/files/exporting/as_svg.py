@@ -1,6 +1,7 @@
 """The Gantt chart as a still picture, to print or paste. It needs no browser and holds no script."""
 
 import html
+import re
 import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
@@ -136,10 +137,11 @@ def _bar(bar: GanttBar, layout: Layout, unit: str) -> str:
 
 
 def _label(bar: GanttBar, room: float) -> str:
-    """The longest wording that fits. Ids mostly differ at their end, so that is the last part to go."""
+    """The longest wording that fits. Numbered ids differ at their end, so that is the part of them to keep."""
     first, count = next(iter(bar.orders), bar.label), len(bar.orders)
-    ends = [f"…{first[-length:]}" for length in (5, 4, 3)]
-    shorter = [f"{first} +{count - 1}", f"{count} orders"] if count > 1 else [first, *ends]
+    serial = re.search(r"\d{3,5}$", first)
+    cut = f"…{serial[0]}" if serial else _fitted(first, room)
+    shorter = [f"{first} +{count - 1}", f"{count} orders"] if count > 1 else [first, cut]
     return next((text for text in (bar.label, *shorter) if _fitted(text, room) == text), "")
 
 

@@ -35,7 +35,7 @@ export class SourcePicker {
   #reading = h(
     "div.fields",
     { hidden: true },
-    field("Dates", this.#dayFirst),
+    field("Dates (day_first)", this.#dayFirst),
     field("Decimal mark", this.#decimal),
     field("Encoding", this.#encoding),
   );

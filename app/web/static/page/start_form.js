@@ -105,7 +105,7 @@ export class StartForm {
       .guard(() => this.#readDraft(signal))
       .then((text) => {
         if (!text && !signal.aborted)
-          this.#say(this.#picker.lacksPlant ? "Choose a plant to go on." : "Mend the file and add it again.", false);
+          this.#say(this.#picker.lacksPlant ? "Choose a plant to go on." : "Mend the faults to go on.", false);
         return signal.aborted ? undefined : text;
       });
   }

@@ -9,11 +9,12 @@ ruler.font = `${LABEL_SIZE}px ${FONT}`;
 
 export const widthOf = (text) => ruler.measureText(text).width;
 
-/** The longest wording that fits. Ids mostly differ at their end, so that is the last part to go. */
+/** The longest wording that fits. Numbered ids differ at their end, so that is the part of them to keep. */
 export function barLabel({ label, orders }, room) {
   const [id = label] = orders;
-  const ends = [5, 4, 3].map((length) => `…${[...id].slice(-length).join("")}`);
-  const shorter = orders.length > 1 ? [`${id} +${orders.length - 1}`, `${orders.length} orders`] : [id, ...ends];
+  const serial = id.match(/\d{3,5}$/);
+  const cut = serial ? `…${serial[0]}` : fitted(id, room);
+  const shorter = orders.length > 1 ? [`${id} +${orders.length - 1}`, `${orders.length} orders`] : [id, cut];
   return [label, ...shorter].find((text) => widthOf(text) <= room) ?? "";
 }
 

@@ -13,7 +13,7 @@ export function summaryTiles(result) {
     tile("Objective", number(result.objective), "Lower is better"),
     tile("Bound", number(result.bound), "None can be lower"),
     result.optimal
-      ? tile("Gap", "Optimal", "Proved: none is better", "good")
+      ? tile("Gap", "Optimal", "Proved the best", "good")
       : tile("Gap", percent(result.gap), "The most left to gain"),
     dated
       ? tile("Late orders", number(late), `of ${number(dated)} with a due date`, late ? "bad" : "good")

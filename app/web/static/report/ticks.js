@@ -8,7 +8,7 @@ const STEPS = [
   ...[1, 2, 5, 15, 30].map((count) => count * SECOND),
   ...[1, 2, 5, 15, 30].map((count) => count * MINUTE),
   ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
-  ...[1, 2, 7, 14].map((count) => count * DAY),
+  ...[1, 2, 3, 7, 14].map((count) => count * DAY),
   ...[1, 3, 6, 12, 24, 60].map((count) => count * MONTH),
 ];
 
