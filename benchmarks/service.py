@@ -1,6 +1,8 @@
-"""The embedded service's start, first schedule and memory: `python -m benchmarks.service`."""
+"""The embedded service's start, first schedule, memory and refusals: `python -m benchmarks.service`."""
 
 import gc
+import gzip
+import json
 import statistics
 import tempfile
 import time
@@ -27,6 +29,21 @@ def seconds_to_first_schedule(client: Client, seed: int) -> float:
     seconds = time.perf_counter() - began
     client.post(job["links"]["stop"])
     return seconds
+
+
+def refusals(client: Client) -> Iterator[tuple[str, str]]:
+    megabyte = b" " * 2**20
+    bodies = {
+        "a chunked body of 65 MB": (iter([megabyte] * 65), "identity"),
+        "a body that unpacks to 4 GB": (gzip.compress(megabyte * 10) * 400, "gzip"),
+        "60 MB of empty objects": (b"[" + b"{}," * 20 * 2**20 + b"{}]", "identity"),
+        "JSON nested 100,000 deep": (b"[" * 100_000 + b"]" * 100_000, "identity"),
+        "20,001 orders": (json.dumps(ovens(1, 20_001)), "identity"),
+    }
+    for name, (body, encoding) in bodies.items():
+        began = time.perf_counter()
+        status = client.post("/v1/jobs", content=body, headers={"Content-Encoding": encoding}).status_code
+        yield f"Refusing {name}", f"{status} in {time.perf_counter() - began:.2f} s"
 
 
 def seconds_of_explaining() -> str:
@@ -66,6 +83,7 @@ def rows() -> Iterator[tuple[str, str]]:
             yield "Worker's peak memory, 20,000 orders", f"{peak_mb(service.worker().pid):.0f} MB"
             yield "API's peak memory", f"{peak_mb(service.api.pid):.0f} MB"
             yield "Its helper processes' peak memory", f"{sum(peak_mb(each.pid) for each in helpers):.0f} MB"
+            yield from refusals(client)
     yield "Explaining why orders are late, in a book of 20,000", seconds_of_explaining()
 
 
