@@ -7,7 +7,7 @@ from solvers.battery_formation.plan import ANY_BATH, LINE, Plan, blank_batches, 
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
 from solvers.core.run import Run
 
-CHECK_SECONDS_PER_LOAD = 4e-5
+CHECK_SECONDS_PER_LOAD = 1.5e-4
 """The core keeps time back by the order. Writing and checking a schedule also takes time by the bath load."""
 
 
@@ -16,7 +16,7 @@ class Job:
 
     def __init__(self, request: FormationRequest, run: Run[FormationSchedule]) -> None:
         self.request, self.run, self.shop = request, run, shop_of(request)
-        run.budget.reserve(min(run.budget.seconds / 2, CHECK_SECONDS_PER_LOAD * sum(request.bath_loads())))
+        run.budget.reserve(min(0.75 * run.budget.seconds, CHECK_SECONDS_PER_LOAD * sum(request.bath_loads())))
 
     def offer(self, cost: float, plan: Plan) -> None:
         """Offer a timed plan, which the caller may go on changing."""
