@@ -14,6 +14,8 @@ from solvers.parallel_lines.search.searchers import Annealer, Rebuilder, Searche
 SEARCH_SHARE = 0.97
 """The rest of the budget goes to cutting changeover time at the objective reached."""
 TRIAL_SHARE = 0.06
+ANNEALER_HANDICAP = 1.03
+"""For the makespan, rebuilding gains more from a long cycle than a short trial shows."""
 BOOSTS = (1, 3, 1, 2, 6)
 """How much hotter than usual the cycles start, in turn."""
 FIRST_STEPS_PER_ORDER = 300
@@ -65,6 +67,8 @@ def _search(incumbent: Incumbent, lane: int, budget: Budget, everyone: list[Sear
         searcher.begin(budget, FIRST_STEPS_PER_ORDER * len(plant.orders))
     start = incumbent.best
     trials = {each: each.cycle(budget, start, min(TRIAL_SHARE, each.full_cycle / 4)) for each in searchers}
+    if not plant.by_tardiness:
+        trials[searchers[0]] *= ANNEALER_HANDICAP
     searchers.sort(key=trials.__getitem__)
     cycles = 0
     while not budget.exhausted and (left := SEARCH_SHARE - budget.fraction) > 1e-3:

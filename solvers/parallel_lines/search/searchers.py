@@ -109,6 +109,9 @@ class Annealer(Searcher):
     def __init__(self, incumbent: Incumbent, lane: int) -> None:
         self._lines, self._edits, self._tidying = empty_lines(incumbent.problem.plant), no_edits(), False
         super().__init__(incumbent, lane)
+        if self.plant.by_tardiness and len(self.plant.duration) == 1:
+            # A lone line settles quickly into one of a few deep valleys, so many short cycles beat a few long ones.
+            self.steps_per_pair = 50
 
     def load(self, plan: Plan) -> None:
         load_plan(self.plant, self._lines, *plan)
