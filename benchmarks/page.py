@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.exporting import one_order_a_batch
 from benchmarks.measure import print_table
-from tests.app.web.browsing import Visitor, chromium
+from tests.app.web.browsing import Visitor, chromium, laptop
 from tests.support.service import Client, Embedded
 
 CASES = [(2_000, 20), (20_000, 20), (20_000, 500)]
@@ -33,7 +33,7 @@ def job_with_bars(client: Client, bars: int, machines: int) -> dict[str, Any]:
 def measure(browser: Any, service: Embedded, bars: int, machines: int) -> tuple[str, ...]:
     job = job_with_bars(service.client, bars, machines)
     assert len(service.client.fetch(job["links"]["gantt"])["bars"]) == bars
-    visitor = Visitor(browser, service.url)
+    visitor = Visitor(laptop(browser), service.url)
     visitor.open()
     visitor.page.locator(".summary strong").wait_for()
     opening = visitor.page.evaluate(_OPEN, job["id"])

@@ -17,20 +17,24 @@ def chromium_path():
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path())
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
         yield browser
         browser.close()
 
 
-class Visitor:
-    """A tab in a time zone far from any plant's, which notes every request and everything that goes wrong."""
+def laptop(browser):
+    """A browser profile in a time zone far from any plant's."""
+    return browser.new_context(viewport={"width": 1366, "height": 900}, timezone_id="America/Los_Angeles")
 
-    def __init__(self, browser, home, **context):
+
+class Visitor:
+    """A tab that notes every request and everything that goes wrong."""
+
+    def __init__(self, profile, home):
         self.home = home
-        settings = {"viewport": {"width": 1366, "height": 900}, "timezone_id": "America/Los_Angeles"} | context
-        self.page = page = browser.new_context(**settings).new_page()
+        self.page = page = profile.new_page()
         page.set_default_timeout(PATIENCE_MS)
         self.requests, self.errors, self.expected = [], [], []
         page.on("request", lambda request: self.requests.append(request.url))

@@ -1,29 +1,29 @@
 import pytest
 
-from tests.app.web.browsing import Visitor, chromium, chromium_path
+from tests.app.web.browsing import Visitor, chromium, chromium_path, laptop
 
 
 @pytest.fixture(scope="module")
-def browser():
+def profile():
     """Not for the whole session: Playwright holds an event loop, and other tests start their own."""
     if not chromium_path():
         pytest.skip("Chromium is not installed (apt-get install chromium)")
-    with chromium() as browser:
-        yield browser
+    with chromium("--disable-gpu") as browser:  # an emulated one is slower than none
+        yield laptop(browser)
 
 
 @pytest.fixture
-def visit(browser):
+def visit(profile):
     """Opens tabs. The test fails if any of them logs an error or asks another host for anything."""
     visitors = []
 
-    def new_visitor(home, **context):
-        visitors.append(Visitor(browser, home, **context))
+    def new_visitor(home):
+        visitors.append(Visitor(profile, home))
         return visitors[-1]
 
     yield new_visitor
     for visitor in visitors:
-        visitor.page.context.close()
+        visitor.page.close()
     assert [trouble for visitor in visitors for trouble in visitor.trouble()] == []
 
 

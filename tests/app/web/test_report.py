@@ -11,10 +11,10 @@ BERLIN = {"start": "2027-01-04T06:00", "zone": "Europe/Berlin"}
 
 @pytest.fixture
 def show(visit, tmp_path):
-    def open_export(plan, **context):
+    def open_export(plan):
         file = tmp_path / "plan.html"
         file.write_bytes(export("html", *plan))
-        reader = visit(file.as_uri(), offline=True, **context)
+        reader = visit(file.as_uri())
         reader.page.goto(file.as_uri())
         reader.drawn()
         return reader

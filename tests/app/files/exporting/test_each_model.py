@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from collections import Counter
 from xml.etree import ElementTree
 
 import pytest
@@ -35,6 +36,18 @@ def test_an_empty_schedule_exports(name):
     plan = solved(name, orders=[])
     assert csv_rows(plan) == sheets(plan)["Operations"] == []
     assert all(export(format, *plan) for format in FORMATS)
+
+
+def test_a_split_order_has_its_quantity_in_each_batch_at_every_stage():
+    plan = _, request, result = solved("battery_formation")
+    in_schedule = Counter()
+    for number, batch in enumerate(result.schedule["batches"], start=1):
+        for line in batch["contents"]:
+            in_schedule[number, line["order"]] += line["quantity"]
+    rows = csv_rows(plan)
+    for stage in {group for _, group, _ in request.placed_machines()}:
+        listed = {(int(row["batch"]), row["order"]): int(row["quantity"]) for row in rows if row["stage"] == stage}
+        assert listed == in_schedule
 
 
 def test_no_heavy_library_loads_before_it_is_needed():
