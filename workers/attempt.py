@@ -1,6 +1,5 @@
 """One attempt at one job: read it, compile, solve, and record how it ended."""
 
-import gc
 import logging
 import os
 import threading
@@ -33,7 +32,6 @@ log = logging.getLogger(__name__)
 def work_off_queue(engine: Engine, settings: Settings, leaving: Callable[[], bool]) -> None:
     """Solve queued jobs, oldest first, until there is none or the worker is to leave."""
     leases = Leases(engine, settings.lease_seconds)
-    gc.set_threshold(50_000)  # checking a large schedule makes many objects and no cycles
     while not leaving():
         try:
             claim = leases.claim_oldest()

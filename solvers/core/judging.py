@@ -1,5 +1,6 @@
 """What the product says of a finished schedule: its verdict, result and chart."""
 
+from solvers.core.collector import collector_paused
 from solvers.core.fields import Strict
 from solvers.core.gantt import Gantt, draw
 from solvers.core.lateness import Explainer
@@ -12,6 +13,7 @@ from solvers.core.verdict import OrderOutcome, Verdict
 from solvers.core.version import VERSION
 
 
+@collector_paused()
 def judge(model: AnyModel, request: Request, schedule: Strict) -> Verdict:
     """The model's checker, with the remarks that all models share."""
     verdict = model.check(request, schedule)

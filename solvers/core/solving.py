@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from solvers.core.budget import Budget
+from solvers.core.collector import collector_paused
 from solvers.core.faults import Unsolved
 from solvers.core.front import Front
 from solvers.core.judging import judge, result_of
@@ -94,6 +95,7 @@ class Solve:
             return solution
         raise Unsolved(f"No schedule was found in {run.earlier + run.budget.elapsed:.1f} s, nor a proof of none.")
 
+    @collector_paused()
     def best_so_far(self) -> Solution | None:
         """The best schedule offered, once the checker has passed it."""
         run = self.run
