@@ -63,6 +63,7 @@ class Solve:
         seconds_used: float = 0.0,
     ) -> None:
         options = request.options
+        seconds_used = max(seconds_used, earlier.result.elapsed if earlier else 0.0)
         budget = Budget(max(0.0, options.time_limit - seconds_used), options.iterations, stop)
         budget.reserve(min(budget.seconds / 4, CHECK_SECONDS_PER_ORDER * len(request.orders)))
         # Threads that share their best race each other, which a repeatable run cannot have.
@@ -105,11 +106,12 @@ class Solve:
             if self._checked is None or self._checked[0] != run.revision:
                 self._checked = (run.revision, *self._check_best())
             _, schedule, verdict, front = self._checked
+        history = list(run.history)
         objective, elapsed = verdict.objective or 0.0, run.earlier + run.budget.elapsed
         if run.bound > objective * (1 + 1e-4) + 1e-3 and not self._held:
             raise SolverError(f"the bound {run.bound} is above the checked objective {objective}")
         result = result_of(self._request, schedule, verdict, run.bound, elapsed)
-        result.history = [*run.history, Improvement(elapsed=elapsed, objective=objective, bound=result.bound)]
+        result.history = [*history, Improvement(elapsed=elapsed, objective=objective, bound=result.bound)]
         result.warnings = [*run.warnings, *result.warnings]
         result.statistics = {"iterations": run.budget.spent, **run.statistics}
         return Solution(result, front)
