@@ -109,7 +109,9 @@ def test_at_equal_cost_the_machines_that_wait_less_are_chosen():
 @pytest.mark.parametrize("method", ["auto", "branch_and_bound"])
 def test_any_weights_give_a_front_with_both_ends(weights, method):
     problem = melt_shop(1, 2, 2, 2, "fixed")
-    _, front = solved(problem | {"weights": dict(zip(["earliness", "tardiness"], weights, strict=True))}, method=method)
+    weighted = problem | {"weights": dict(zip(["earliness", "tardiness"], weights, strict=True))}
+    # Weights this far apart allow no proof, so without a work budget the search would use all its time.
+    _, front = solved(weighted, method=method, iterations=20_000)
     assert front.points[0].earliness == 0
     assert front.points[-1].tardiness == close(solved(problem).front.points[-1].tardiness)
 
