@@ -22,7 +22,6 @@ _SOME_BATCHES = 200
 _NARROW, _WIDE = 28, 70
 """Widths of the rolling window, in batches."""
 _SLICES_PER_OFFER = 12
-_ROUNDS_PER_SMOOTHING = 8
 
 _SMOOTH_MIX = Mix(trade=0.75, split=0.02, tweak=0.0, reach=60.0)
 _ROLLING_MIX = Mix(trade=0.15, split=0.01, tweak=0.15, reach=30.0)
@@ -53,9 +52,7 @@ class Lane:
                 shape = Shape(batches, 1, 0, 1, 2 * next(self._warmth) * self._heat, 0.0, 0.01)
                 self._sweep(plan, shape, _FEW_MIX, self._end(self._share_of(300 * (batches + 4) ** 2), until))
             elif size <= _SOME_BATCHES:
-                # Many short rounds leave a poor valley sooner than a few long ones, and smoothing leads back to it.
-                end = self._end(self._share_of(20 * batches**2), until)
-                self._whole_round(plan, end, smoothed=number % _ROUNDS_PER_SMOOTHING == 0)
+                self._whole_round(plan, self._end(self._share_of(20 * batches**2), until))
             else:
                 # The short early rounds teach the smooth clock how fast a well-fitted line runs.
                 self._rolling_round(plan, self._end(0.02 * 3 ** min(number, 4), until), _NARROW, 0.55)
@@ -90,9 +87,8 @@ class Lane:
         shape = Shape(width, stride, 1, windows, 0.3 * self._heat, 0.003 * self._length, 0.1)
         self._sweep(plan, shape, _ROLLING_MIX, until)
 
-    def _whole_round(self, plan: Plan, until: float, *, smoothed: bool) -> None:
-        if smoothed:
-            plan = self.smooth(plan, 0.75 * self._budget.fraction + 0.25 * until, blur=0.3)
+    def _whole_round(self, plan: Plan, until: float) -> None:
+        """For a line that flows freely. Smoothing it first would only lead into a poorer valley."""
         shape = Shape(len(plan.batches), 1, 0, 1, 0.25 * next(self._warmth) * self._heat, 0.0, 0.05)
         self._sweep(plan, shape, _WHOLE_MIX, until)
 
