@@ -100,7 +100,8 @@ export class StartForm {
     const signal = AbortSignal.any([this.#reading.signal, this.#signal]);
     this.#faults.clear();
     fill(this.#warnings);
-    this.#say("Reading…", true);
+    // The button moves when the reading ends, which would lose a click made meanwhile.
+    this.#say("Reading…", false);
     this.#draft = this.#faults
       .guard(() => this.#readDraft(signal))
       .then((text) => {
