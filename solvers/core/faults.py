@@ -1,4 +1,4 @@
-"""What can be wrong with a request."""
+"""What can be wrong with a request, or go wrong in solving it."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -57,6 +57,10 @@ class Infeasible(Exception):
 
 class Unsolved(Exception):
     """The budget ended with neither a schedule nor a proof that there is none."""
+
+
+class SolverError(RuntimeError):
+    """A method broke its word: it offered an invalid schedule, or a bound above a valid one."""
 
 
 def repeated(what: str, ids: Iterable[tuple[Path, str]]) -> Iterator[Fault]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from solvers.core.budget import Budget
 from solvers.core.collector import collector_paused
-from solvers.core.faults import Unsolved
+from solvers.core.faults import SolverError, Unsolved
 from solvers.core.front import Front
 from solvers.core.judging import judge, result_of
 from solvers.core.model import AnyModel
@@ -25,10 +25,6 @@ CHECK_SECONDS_PER_ORDER = 3e-5
 class Solution(NamedTuple):
     result: Result
     front: Front | None = None
-
-
-class SolverError(RuntimeError):
-    """A method broke its word: it offered an invalid schedule, or a bound above a valid one."""
 
 
 def warm_up(model: AnyModel, request: Request | None = None) -> None:

@@ -5,7 +5,7 @@ import pytest
 import solvers
 from solvers.batch_ovens import auto
 from solvers.batch_ovens.schema import OvenSchedule
-from solvers.core.solving import SolverError
+from solvers.core.faults import SolverError
 from tests.support.problems import tiny
 
 
