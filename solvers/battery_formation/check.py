@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
-from solvers.battery_formation.passage import Passage, passages
+from solvers.battery_formation.common.passage import Passage, passages
 from solvers.battery_formation.schema import FormationBatch, FormationFamily, FormationRequest, FormationSchedule
 from solvers.core.audit import DUE_DATE_KPIS, Audit, due_date_kpis, outcomes
 from solvers.core.model import Kpi

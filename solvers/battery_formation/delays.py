@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from solvers.battery_formation.alone import EmptyPlant
-from solvers.battery_formation.passage import Passage, passages
+from solvers.battery_formation.common.alone import EmptyPlant
+from solvers.battery_formation.common.passage import Passage, passages
 from solvers.battery_formation.schema import FormationOrder, FormationPlant, FormationRequest, FormationSchedule
 from solvers.core.calendar import Calendar
 from solvers.core.lateness import MAX_BEHIND, Lengthening, Trace, Wait

@@ -3,11 +3,11 @@
 import numpy as np
 
 from solvers.battery_formation.arrays import Shop, shop_of
-from solvers.battery_formation.dispatch import dispatched, latest_starts
-from solvers.battery_formation.plan import Plan, regroup
-from solvers.battery_formation.schedules import plan_of, sample_request, schedule_of
+from solvers.battery_formation.common.dispatch import dispatched, latest_starts
+from solvers.battery_formation.common.plan import Plan, regroup
+from solvers.battery_formation.common.schedules import plan_of, sample_request, schedule_of
+from solvers.battery_formation.common.timing import BY_RANK, time_plan
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
-from solvers.battery_formation.timing import BY_RANK, time_plan
 from solvers.core.jit import Floats
 
 

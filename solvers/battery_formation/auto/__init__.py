@@ -4,11 +4,11 @@ import math
 
 from solvers.battery_formation.auto.proof import Proof, is_tiny
 from solvers.battery_formation.auto.rounds import Lane
-from solvers.battery_formation.dispatch import dispatched
-from solvers.battery_formation.plan import Plan
-from solvers.battery_formation.schedules import Job, plan_of, sample_request
+from solvers.battery_formation.common.dispatch import dispatched
+from solvers.battery_formation.common.plan import Plan
+from solvers.battery_formation.common.schedules import Job, plan_of, sample_request
+from solvers.battery_formation.common.timing import BY_RANK, FIRST_CHARGED, held_back, time_plan
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
-from solvers.battery_formation.timing import BY_RANK, FIRST_CHARGED, held_back, time_plan
 from solvers.core.budget import Budget
 from solvers.core.run import Run
 

@@ -21,7 +21,7 @@ from solvers.battery_formation.auto.lineup import (
     tidy_store,
 )
 from solvers.battery_formation.auto.moves import Mix, find_partners, propose
-from solvers.battery_formation.plan import Plan
+from solvers.battery_formation.common.plan import Plan
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.rng import Rng, allowance
 

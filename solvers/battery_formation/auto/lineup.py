@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.battery_formation.arrays import Records, Shop, record
-from solvers.battery_formation.plan import BATCH, LINE, Plan, regroup
+from solvers.battery_formation.common.plan import BATCH, LINE, Plan, regroup
 from solvers.core.jit import Floats, Ints, hot, inline
 
 NONE = -1

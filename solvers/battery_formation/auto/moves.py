@@ -13,7 +13,7 @@ from solvers.battery_formation.auto.trades import (
     turn_round,
     write_batch,
 )
-from solvers.battery_formation.plan import ANY_BATH, measure, type_of
+from solvers.battery_formation.common.plan import ANY_BATH, measure, type_of
 from solvers.core.jit import hot, inline
 from solvers.core.rng import Rng, below, uniform
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.auto.tree import BATH, LOAD, NODE, NONE, SEARCH, Tree, explore
-from solvers.battery_formation.floor import empty_floor
-from solvers.battery_formation.plan import LINE, Plan, blank_batches, regroup
-from solvers.battery_formation.schedules import Job
-from solvers.battery_formation.timing import BY_RANK, held_back, time_plan
+from solvers.battery_formation.common.floor import empty_floor
+from solvers.battery_formation.common.plan import LINE, Plan, blank_batches, regroup
+from solvers.battery_formation.common.schedules import Job
+from solvers.battery_formation.common.timing import BY_RANK, held_back, time_plan
 from solvers.core.budget import Budget
 from solvers.core.jit import Ints
 

@@ -20,7 +20,7 @@ from solvers.battery_formation.auto.lineup import (
     write_edited,
 )
 from solvers.battery_formation.auto.moves import Mix, find_partners, propose
-from solvers.battery_formation.floor import (
+from solvers.battery_formation.common.floor import (
     UNLOAD_FIRST,
     Floor,
     copy_floor,
@@ -30,7 +30,7 @@ from solvers.battery_formation.floor import (
     unload,
     vacant_slot,
 )
-from solvers.battery_formation.plan import Plan
+from solvers.battery_formation.common.plan import Plan
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.rng import Rng, allowance, below
 

@@ -9,9 +9,9 @@ from solvers.battery_formation.auto.fluid import anneal_fluid, fluid_of, lengths
 from solvers.battery_formation.auto.lineup import lineup_of, plan_in
 from solvers.battery_formation.auto.moves import Mix
 from solvers.battery_formation.auto.rolling import Shape, anneal_rolling, rolling_of
-from solvers.battery_formation.plan import ANY_BATH, Plan
-from solvers.battery_formation.schedules import Job, copy_of
-from solvers.battery_formation.timing import FIRST_CHARGED, time_plan
+from solvers.battery_formation.common.plan import ANY_BATH, Plan
+from solvers.battery_formation.common.schedules import Job, copy_of
+from solvers.battery_formation.common.timing import FIRST_CHARGED, time_plan
 from solvers.core.budget import Budget
 from solvers.core.rng import seeded
 

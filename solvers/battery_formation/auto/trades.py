@@ -2,7 +2,7 @@
 
 from solvers.battery_formation.arrays import Records, Shop
 from solvers.battery_formation.auto.lineup import NONE, Lineup
-from solvers.battery_formation.plan import measure
+from solvers.battery_formation.common.plan import measure
 from solvers.core.jit import Floats, inline
 from solvers.core.rng import Rng, below, uniform
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.battery_formation.arrays import FILLER, FINISHER, FIRST_BATH, Records, Shop, record
-from solvers.battery_formation.floor import start_on
+from solvers.battery_formation.common.floor import start_on
 from solvers.core.jit import Floats, Ints, hot, inline
 
 NONE = -1

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.battery_formation.arrays import Shop, order_families
-from solvers.battery_formation.dispatch import latest_starts
+from solvers.battery_formation.common.dispatch import latest_starts
+from solvers.battery_formation.common.packing import pack
+from solvers.battery_formation.common.plan import Plan
+from solvers.battery_formation.common.schedules import Job, copy_of, sample_request
+from solvers.battery_formation.common.timing import BY_RANK, U_BSC, keep_turns, time_plan
 from solvers.battery_formation.hjabss.beam import beam_search
-from solvers.battery_formation.packing import pack
-from solvers.battery_formation.parameters import FormationHjabssParameters
-from solvers.battery_formation.plan import Plan
-from solvers.battery_formation.schedules import Job, copy_of, sample_request
+from solvers.battery_formation.methods import FormationHjabssParameters
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
-from solvers.battery_formation.timing import BY_RANK, U_BSC, keep_turns, time_plan
 from solvers.core.budget import Budget
 from solvers.core.jit import Floats, Ints
 from solvers.core.run import Run

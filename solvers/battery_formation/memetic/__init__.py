@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.battery_formation.arrays import order_families
+from solvers.battery_formation.common.operators import improve_unloading
+from solvers.battery_formation.common.packing import pack
+from solvers.battery_formation.common.plan import Plan
+from solvers.battery_formation.common.schedules import Job, sample_request
 from solvers.battery_formation.hjabss import construct
 from solvers.battery_formation.memetic.breeding import Rates, child_of
-from solvers.battery_formation.operators import improve_unloading
-from solvers.battery_formation.packing import pack
-from solvers.battery_formation.parameters import FormationMemeticParameters
-from solvers.battery_formation.plan import Plan
-from solvers.battery_formation.schedules import Job, sample_request
+from solvers.battery_formation.methods import FormationMemeticParameters
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
 from solvers.core.budget import Budget
 from solvers.core.rng import seeded

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from solvers.battery_formation.arrays import Shop
+from solvers.battery_formation.common.operators import improve_unloading
+from solvers.battery_formation.common.plan import Plan
 from solvers.battery_formation.memetic.crossover import N_POINT, ONE_POINT, TWO_POINT, crossed, donated_lines
 from solvers.battery_formation.memetic.mutation import RANDOM_INSERTION, SLACK_INSERTION, SWAP, mutated
-from solvers.battery_formation.operators import improve_unloading
-from solvers.battery_formation.plan import Plan
 from solvers.core.jit import kernel
 from solvers.core.rng import Rng, uniform
 

@@ -7,8 +7,8 @@ and striking the donated genes from the other parent is subtracting their number
 import numpy as np
 
 from solvers.battery_formation.arrays import Records, Shop
-from solvers.battery_formation.operators import NOWHERE
-from solvers.battery_formation.plan import LINE, Plan, blank_batches, regroup, room_for
+from solvers.battery_formation.common.operators import NOWHERE
+from solvers.battery_formation.common.plan import LINE, Plan, blank_batches, regroup, room_for
 from solvers.core.jit import Bools, Floats, inline, kernel
 from solvers.core.rng import Rng, below, uniform
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.battery_formation.arrays import Shop
-from solvers.battery_formation.operators import (
+from solvers.battery_formation.common.operators import (
     NOWHERE,
     all_fit,
     draw_taker,
@@ -13,8 +13,8 @@ from solvers.battery_formation.operators import (
     slack,
     transferred,
 )
-from solvers.battery_formation.plan import LINE, Plan, regroup, room_for
-from solvers.battery_formation.timing import BY_RANK, time_plan
+from solvers.battery_formation.common.plan import LINE, Plan, regroup, room_for
+from solvers.battery_formation.common.timing import BY_RANK, time_plan
 from solvers.core.jit import inline, kernel
 from solvers.core.rng import Rng, below
 

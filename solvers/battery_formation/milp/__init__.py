@@ -6,12 +6,12 @@ import numpy as np
 
 from solvers.battery_formation import hjabss
 from solvers.battery_formation.arrays import Shop
+from solvers.battery_formation.common.plan import Plan
+from solvers.battery_formation.common.schedules import Job
+from solvers.battery_formation.common.timing import BY_RANK, time_plan
+from solvers.battery_formation.methods import MILP_MAX_BATCHES, FormationHjabssParameters
 from solvers.battery_formation.milp.bss import Bss
-from solvers.battery_formation.parameters import MILP_MAX_BATCHES, FormationHjabssParameters
-from solvers.battery_formation.plan import Plan
-from solvers.battery_formation.schedules import Job
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
-from solvers.battery_formation.timing import BY_RANK, time_plan
 from solvers.core.cbc import minimise
 from solvers.core.run import Run
 

@@ -8,7 +8,7 @@ import numpy as np
 import pulp
 
 from solvers.battery_formation.arrays import FILLER, FINISHER, FIRST_BATH, Shop, order_families
-from solvers.battery_formation.plan import LINE, Plan, blank_batches, regroup
+from solvers.battery_formation.common.plan import LINE, Plan, blank_batches, regroup
 from solvers.core.budget import Budget
 
 _HORIZON = 1000.0

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from solvers.battery_formation.common.schedules import Job, sample_request
 from solvers.battery_formation.hjabss import construct
-from solvers.battery_formation.parameters import FormationVnsParameters
-from solvers.battery_formation.schedules import Job, sample_request
+from solvers.battery_formation.methods import FormationVnsParameters
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
 from solvers.battery_formation.vns.search import PROGRESS, Settings, search
 from solvers.core.budget import Budget

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.battery_formation.arrays import Shop
-from solvers.battery_formation.operators import (
+from solvers.battery_formation.common.operators import (
     BEFORE_LATE,
     HAS_SLACK,
     LATE,
@@ -16,7 +16,7 @@ from solvers.battery_formation.operators import (
     relocated,
     transferred,
 )
-from solvers.battery_formation.plan import LINE, Plan, regroup, room_for, type_of
+from solvers.battery_formation.common.plan import LINE, Plan, regroup, room_for, type_of
 from solvers.battery_formation.vns.shakes import split_off
 from solvers.core.jit import inline, kernel
 from solvers.core.rng import Rng, below, uniform

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from solvers.battery_formation.arrays import Record, Records, Shop, record
-from solvers.battery_formation.operators import improve_unloading
-from solvers.battery_formation.plan import Plan
+from solvers.battery_formation.common.operators import improve_unloading
+from solvers.battery_formation.common.plan import Plan
 from solvers.battery_formation.vns.neighbours import ROUND, neighbour
 from solvers.battery_formation.vns.shakes import SHAKES, shaken
 from solvers.core.jit import inline, kernel

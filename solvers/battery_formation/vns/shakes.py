@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.battery_formation.arrays import Shop
-from solvers.battery_formation.operators import (
+from solvers.battery_formation.common.operators import (
     BEFORE_LATE,
     HAS_SLACK,
     LATE,
@@ -18,7 +18,7 @@ from solvers.battery_formation.operators import (
     slack,
     transferred,
 )
-from solvers.battery_formation.plan import Plan, room_for
+from solvers.battery_formation.common.plan import Plan, room_for
 from solvers.core.jit import inline, kernel
 from solvers.core.rng import Rng, below
 

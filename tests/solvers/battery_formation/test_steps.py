@@ -7,11 +7,11 @@ import pytest
 
 from benchmarks.generators.battery_formation import generate
 from solvers.battery_formation.arrays import shop_of
+from solvers.battery_formation.common.packing import pack
+from solvers.battery_formation.common.timing import BY_RANK, FIRST_CHARGED, U_BSC, time_plan
 from solvers.battery_formation.hjabss import batch_sizes, family_floors, order_lists
 from solvers.battery_formation.hjabss.beam import beam_search
-from solvers.battery_formation.packing import pack
-from solvers.battery_formation.parameters import FormationHjabssParameters
-from solvers.battery_formation.timing import BY_RANK, FIRST_CHARGED, U_BSC, time_plan
+from solvers.battery_formation.methods import FormationHjabssParameters
 from tests.solvers.battery_formation.plants import family, order, problem, read
 
 

@@ -1,4 +1,4 @@
-"""The settings of the paper's methods, and what `milp` cannot take."""
+"""The methods, their settings, and what `milp` cannot take."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -8,6 +8,7 @@ from pydantic import Field
 from solvers.battery_formation.schema import FormationRequest
 from solvers.core.faults import Fault
 from solvers.core.fields import Amount, Count, Numeric, Share, Strict
+from solvers.core.model import Method
 from solvers.core.request import Machine
 
 MILP_MAX_LOADS = 30
@@ -58,7 +59,7 @@ class FormationMilpParameters(Strict):
     """The most batches that the model may form. With fewer than there are units, its bound does not count."""
 
 
-def milp_refuses(request: FormationRequest) -> Iterator[Fault]:
+def _milp_refuses(request: FormationRequest) -> Iterator[Fault]:
     for path, _, machine in request.placed_machines():
         if isinstance(machine, Machine) and machine.downtime:
             yield Fault((*path, "downtime"), f"milp cannot honour the downtime of {machine.id}; use auto")
@@ -72,3 +73,12 @@ def milp_refuses(request: FormationRequest) -> Iterator[Fault]:
     elif batches is not None and batches < loads:
         detail = f"method milp: batches is {batches}, but must be at least the orders' {loads} bath loads"
         yield Fault(("options", "parameters", "batches"), detail)
+
+
+METHODS = {
+    "auto": Method("Our best search. It splits orders, shares baths and chooses the unloading order."),
+    "hjabss": Method("The paper's constructive heuristic, with its beam search.", FormationHjabssParameters),
+    "vns": Method("The paper's variable neighbourhood search, from hjabss.", FormationVnsParameters),
+    "memetic": Method("The paper's memetic algorithm.", FormationMemeticParameters),
+    "milp": Method("The paper's BSS model, through CBC.", FormationMilpParameters, 18, _milp_refuses),
+}

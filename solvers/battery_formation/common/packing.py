@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.battery_formation.arrays import Records, Shop, order_families, record
-from solvers.battery_formation.plan import LINE, Plan, blank_batches, regroup
+from solvers.battery_formation.common.plan import LINE, Plan, blank_batches, regroup
 from solvers.core.jit import Floats, Ints, hot
 
 _OPEN = record(size="i8", units="i8", room="i8", fills_at="f8", next_to_share="i8")

@@ -3,8 +3,16 @@
 import numpy as np
 
 from solvers.battery_formation.arrays import Shop
-from solvers.battery_formation.floor import UNLOAD_FIRST, Floor, empty_floor, fill_start, load, unload, vacant_slot
-from solvers.battery_formation.plan import ANY_BATH, Plan
+from solvers.battery_formation.common.floor import (
+    UNLOAD_FIRST,
+    Floor,
+    empty_floor,
+    fill_start,
+    load,
+    unload,
+    vacant_slot,
+)
+from solvers.battery_formation.common.plan import ANY_BATH, Plan
 from solvers.core.jit import Floats, hot, inline, kernel
 
 # Typed, so that numba compiles `time_plan` once and not for each literal.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.battery_formation.arrays import FILLER, FINISHER, FIRST_BATH, Records, Shop, record
-from solvers.battery_formation.plan import ANY_BATH
+from solvers.battery_formation.common.plan import ANY_BATH
 from solvers.core.calendar_kernels import Calendars, earliest_start, next_window
 from solvers.core.jit import hot, inline, kernel
 

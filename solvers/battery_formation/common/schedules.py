@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.battery_formation.arrays import Shop, shop_of
-from solvers.battery_formation.plan import ANY_BATH, LINE, Plan, blank_batches, regroup
+from solvers.battery_formation.common.plan import ANY_BATH, LINE, Plan, blank_batches, regroup
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
 from solvers.core.run import Run
 
