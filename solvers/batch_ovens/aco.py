@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, may_use, plant_of
+from solvers.batch_ovens.common.plan import Desk, Plan, empty_plan
+from solvers.batch_ovens.common.rehearsal import short_run, small_request
 from solvers.batch_ovens.methods import OvenAcoParameters
-from solvers.batch_ovens.plan import Desk, Plan, empty_plan
-from solvers.batch_ovens.rehearsal import short_run, small_request
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.jit import Floats, Ints, copy_into, hot, inline
 from solvers.core.rng import Rng, below, seeded, uniform

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
-from solvers.batch_ovens.alone import alone
+from solvers.batch_ovens.common.alone import alone
 from solvers.batch_ovens.schema import OvenBatch, OvenOrder, OvenRequest, OvenSchedule
 from solvers.core.calendar import Calendar
 from solvers.core.lateness import MAX_BEHIND, Lengthening, Trace, Wait

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, may_use, plant_of
-from solvers.batch_ovens.dispatch import completed
-from solvers.batch_ovens.plan import UNPLACED, Plan, Timetable, empty_plan, schedule_of, timetable_of
-from solvers.batch_ovens.rehearsal import small_request
+from solvers.batch_ovens.common.dispatch import completed
+from solvers.batch_ovens.common.plan import UNPLACED, Plan, Timetable, empty_plan, schedule_of, timetable_of
+from solvers.batch_ovens.common.rehearsal import small_request
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.jit import Floats, Ints, hot
 

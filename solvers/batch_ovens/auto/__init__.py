@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from solvers.batch_ovens import multifit, retime
-from solvers.batch_ovens.alone import alone
+from solvers.batch_ovens import retime
 from solvers.batch_ovens.arrays import grain_of, has_clocks, plant_of
 from solvers.batch_ovens.auto import exact
 from solvers.batch_ovens.auto.rounds import PackingRounds, Rounds, SequencingRounds
-from solvers.batch_ovens.bounds import rounded_up
-from solvers.batch_ovens.dispatch import completed, dispatch, rule_of, yard_of
-from solvers.batch_ovens.plan import Desk, empty_plan, in_order_of, timetable_of
-from solvers.batch_ovens.prices import Relaxation, ascend, batches, paths, periods
-from solvers.batch_ovens.rehearsal import short_run, small_request
+from solvers.batch_ovens.bounds import batches, paths, periods, rounded_up
+from solvers.batch_ovens.bounds.ascent import Relaxation, ascend
+from solvers.batch_ovens.common.alone import alone
+from solvers.batch_ovens.common.bisection import bisect
+from solvers.batch_ovens.common.dispatch import completed, dispatch, rule_of, yard_of
+from solvers.batch_ovens.common.plan import Desk, empty_plan, in_order_of, timetable_of
+from solvers.batch_ovens.common.rehearsal import short_run, small_request
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.budget import Budget
 from solvers.core.jit import Floats
@@ -65,7 +66,7 @@ def _apply_rules(desk: Desk) -> None:
     if clocks:
         desk.offer(completed(plant, nothing))
     if not plant.tardiness and not (run.best and budget.interrupted):
-        packed = multifit.bisect(desk, RULES)
+        packed = bisect(desk, RULES)
         desk.offer(in_order_of(plant, packed, plant.orders["release"].copy()))
     for patience in (1.0, 0.3, 4.0) if plant.tardiness else (1.0,) if clocks else ():
         if budget.fraction < RULES and not budget.interrupted:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records
-from solvers.batch_ovens.plan import Timetable
+from solvers.batch_ovens.common.plan import Timetable
 from solvers.core.jit import Floats, Ints, inline
 from solvers.core.rng import Rng, below
 

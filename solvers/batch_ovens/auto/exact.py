@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records, usable
-from solvers.batch_ovens.plan import Desk, Plan, empty_plan
+from solvers.batch_ovens.common.plan import Desk, Plan, empty_plan
 from solvers.core.budget import Budget
 from solvers.core.calendar_kernels import earliest_start
 from solvers.core.jit import Floats, Ints, hot, inline

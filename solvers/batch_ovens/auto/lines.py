@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records
 from solvers.batch_ovens.auto.draft import NONE, SLOTS, Batches, adopt
-from solvers.batch_ovens.plan import Timetable
+from solvers.batch_ovens.common.plan import Timetable
 from solvers.core.calendar_kernels import earliest_start
 from solvers.core.jit import Floats, Ints, hot, inline
 

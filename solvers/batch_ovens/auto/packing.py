@@ -24,7 +24,7 @@ from solvers.batch_ovens.auto.draft import (
     partner,
     seat,
 )
-from solvers.batch_ovens.plan import Plan, timetable_of
+from solvers.batch_ovens.common.plan import Plan, timetable_of
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.rng import Rng, allowance, below, uniform
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.batch_ovens.arrays import grain_of
 from solvers.batch_ovens.auto import packing, sequencing
-from solvers.batch_ovens.plan import Desk, Plan, objective_of, timetable_of
+from solvers.batch_ovens.common.plan import Desk, Plan, objective_of, timetable_of
 from solvers.core.budget import Budget
 from solvers.core.jit import Floats, Ints
 from solvers.core.rng import seeded

@@ -12,7 +12,7 @@ from solvers.batch_ovens.arrays import Plant, Records
 from solvers.batch_ovens.auto import moves, refill
 from solvers.batch_ovens.auto.draft import Batches, batches_of
 from solvers.batch_ovens.auto.lines import Lines, apply_changes, free_at, is_affordable, lines_of, time_all
-from solvers.batch_ovens.plan import Plan, timetable_of
+from solvers.batch_ovens.common.plan import Plan, timetable_of
 from solvers.core.jit import Ints, hot, inline
 from solvers.core.rng import Rng, allowance, below, uniform
 

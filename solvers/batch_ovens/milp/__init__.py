@@ -6,10 +6,10 @@ from solvers.batch_ovens import multifit, retime
 from solvers.batch_ovens.arrays import has_clocks, plant_of
 from solvers.batch_ovens.bounds import rounded_up
 from solvers.batch_ovens.check import check
-from solvers.batch_ovens.dispatch import completed
+from solvers.batch_ovens.common.dispatch import completed
+from solvers.batch_ovens.common.plan import Desk, empty_plan, objective_of, schedule_of
 from solvers.batch_ovens.milp.batching import Batching
 from solvers.batch_ovens.milp.timing import MOST_STRETCHES, TooManyStretches, add_loads, add_times
-from solvers.batch_ovens.plan import Desk, empty_plan, objective_of, schedule_of
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.cbc import minimise
 from solvers.core.run import Run

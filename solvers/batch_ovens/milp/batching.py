@@ -10,7 +10,7 @@ import numpy as np
 import pulp
 
 from solvers.batch_ovens.arrays import Plant, usable
-from solvers.batch_ovens.plan import Plan, empty_plan, timetable_of
+from solvers.batch_ovens.common.plan import Plan, empty_plan, timetable_of
 from solvers.core.jit import Floats
 from solvers.core.tolerance import SLACK
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import solvers
-from solvers.batch_ovens.alone import alone
+from solvers.batch_ovens.common.alone import alone
 from solvers.batch_ovens.schema import OvenRequest
 from solvers.core.calendar import Calendar
 from tests.solvers.batch_ovens.plants import order, random_request, request, schedule

@@ -1,35 +1,20 @@
-"""Lower bounds that cost next to nothing. `auto` tightens them with prices."""
+"""A bound on the makespan from the work that a set of ovens cannot pass to the others."""
 
-import math
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from solvers.batch_ovens.alone import alone
-from solvers.batch_ovens.arrays import Plant, Records, grain_of, plant_of
-from solvers.batch_ovens.open_time import OpenTime
-from solvers.batch_ovens.schema import OvenRequest
+from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.bounds.open_time import OpenTime
 from solvers.core.jit import Bools, Floats
 
 POOLS = 4
 """How many capacity levels, and how many lists of ovens, get a closer look: those under the most load."""
 
 
-def lower_bound(request: OvenRequest) -> float:
-    if not request.orders:
-        return 0.0
-    plant = plant_of(request)
-    ends = alone(request.plant.machines, request.orders).start + plant.orders["duration"]
-    if plant.tardiness:
-        return float((plant.orders["weight"] * np.maximum(ends - plant.orders["due"], 0.0)).sum())
-    bounds = [ends.max(), *(_pool_bound(plant, pool) for pool in _pools(plant))]
-    return rounded_up(float(max(bounds)), grain_of(plant))
-
-
-def rounded_up(bound: float, grain: float) -> float:
-    """To the next multiple of the grain, but not for the sake of a rounding error."""
-    return math.ceil(bound / grain * (1 - 1e-9) - 1e-9) * grain if grain else bound
+def pool_bound(plant: Plant) -> float:
+    return max(_finish(plant, pool) for pool in _pools(plant))
 
 
 def _pools(plant: Plant) -> Iterator[Bools]:
@@ -44,7 +29,7 @@ def _pools(plant: Plant) -> Iterator[Bools]:
     yield from plant.allowed[1 + np.argsort(-load[1:])[:POOLS]]
 
 
-def _pool_bound(plant: Plant, pool: Bools) -> float:
+def _finish(plant: Plant, pool: Bools) -> float:
     """When the pool can have finished the orders that fit no other oven: by their area, and by their batches."""
     largest_outside = np.where(plant.allowed & ~pool, plant.capacity, -1.0).max(axis=1)
     orders = plant.orders[plant.orders["size"] > largest_outside[plant.orders["choice"]]]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, may_use, usable
-from solvers.batch_ovens.plan import UNPLACED, Plan, timetable_of
+from solvers.batch_ovens.common.plan import UNPLACED, Plan, timetable_of
 from solvers.core.calendar_kernels import earliest_start, next_window
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.tolerance import SLACK

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records, capacity_levels, grain_of
-from solvers.batch_ovens.prices.knapsacks import (
+from solvers.batch_ovens.bounds.knapsacks import (
     Knapsacks,
     add,
     begin_turn,

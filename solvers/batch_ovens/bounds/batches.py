@@ -8,7 +8,7 @@ profits are a bound. Clocks and lists of ovens are left out.
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, capacity_levels
-from solvers.batch_ovens.prices.knapsacks import (
+from solvers.batch_ovens.bounds.knapsacks import (
     Knapsacks,
     add,
     begin_turn,

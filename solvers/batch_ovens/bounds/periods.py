@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records, capacity_levels, usable
-from solvers.batch_ovens.open_time import OpenTime
+from solvers.batch_ovens.bounds.open_time import OpenTime
 from solvers.core.jit import Bools, Floats, hot, inline
 
 
