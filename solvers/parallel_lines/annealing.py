@@ -10,19 +10,17 @@ from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.rng import allowance, below
 from solvers.core.run import Run
 from solvers.parallel_lines.arrays import Plant, Problem, Records, problem_of, sample_problem
-from solvers.parallel_lines.chromosomes import (
+from solvers.parallel_lines.common.chromosomes import (
     LINES,
     ORDERS,
     Workspace,
-    best_plan,
     copy_genes,
     evaluate,
     random_line,
     randomise,
-    workspace_for,
+    spend_budget,
 )
-from solvers.parallel_lines.parameters import LineAnnealingParameters
-from solvers.parallel_lines.plans import Incumbent
+from solvers.parallel_lines.methods import LineAnnealingParameters
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
 
 PROGRESS = np.dtype([("temperature", "f8"), ("objective", "f8"), ("moves", "i8"), ("runs", "i8")], align=True)
@@ -49,10 +47,7 @@ def warm_up(request: LineRequest | None) -> None:
 
 
 def _cool(problem: Problem, parameters: LineAnnealingParameters, run: Run[LineSchedule]) -> None:
-    incumbent, orders = Incumbent(problem, run), len(problem.plant.orders)
-    if run.budget.exhausted:
-        return
-    space = workspace_for(problem.plant, run.seed)
+    orders = len(problem.plant.orders)
     chain = Chain(
         current=np.zeros((2, orders), np.int64),
         neighbour=np.zeros((2, orders), np.int64),
@@ -62,9 +57,7 @@ def _cool(problem: Problem, parameters: LineAnnealingParameters, run: Run[LineSc
         cooling_step=float(parameters.cooling_step),
         epsilon=float(parameters.epsilon),
     )
-    for piece in run.budget.slices(100_000 // (orders + len(problem.plant.duration) + parameters.window)):
-        _walk(problem.plant, space, chain, piece.steps)
-        incumbent.offer(best_plan(space))
+    spend_budget(problem, run, parameters.window, lambda space, steps: _walk(problem.plant, space, chain, steps))
     run.statistics["restarts"] = max(0, int(chain.progress["runs"][0]) - 1)
 
 

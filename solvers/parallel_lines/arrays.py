@@ -7,8 +7,8 @@ import numpy as np
 from solvers.core.calendar_kernels import Calendars, calendars_of
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.tolerance import SLACK
-from solvers.parallel_lines.batches import by_line, run_times
-from solvers.parallel_lines.changeovers import Changeovers, fill_hash_table, read_changeovers
+from solvers.parallel_lines.common.batches import by_line, run_times
+from solvers.parallel_lines.common.changeovers import Changeovers, fill_hash_table, read_changeovers
 from solvers.parallel_lines.schema import LineRequest, once_per_request
 
 ORDER = np.dtype([("product", "i8"), ("release", "f8"), ("due", "f8"), ("weight", "f8")], align=True)

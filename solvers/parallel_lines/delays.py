@@ -7,8 +7,8 @@ import numpy as np
 from solvers.core.calendar import Calendar
 from solvers.core.lateness import Trace, Wait
 from solvers.core.tolerance import EPS, SLACK, differs
-from solvers.parallel_lines.batches import Array, run_times
 from solvers.parallel_lines.check import Block, blocks_by_line
+from solvers.parallel_lines.common.batches import Array, run_times
 from solvers.parallel_lines.schema import Line, LineRequest, LineSchedule
 
 

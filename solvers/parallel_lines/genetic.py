@@ -10,18 +10,16 @@ from solvers.core.jit import Bools, Floats, Ints, hot, inline
 from solvers.core.rng import below, uniform
 from solvers.core.run import Run
 from solvers.parallel_lines.arrays import Plant, Problem, Records, problem_of, sample_problem
-from solvers.parallel_lines.chromosomes import (
+from solvers.parallel_lines.common.chromosomes import (
     LINES,
     ORDERS,
     Workspace,
-    best_plan,
     copy_genes,
     evaluate,
     randomise,
-    workspace_for,
+    spend_budget,
 )
-from solvers.parallel_lines.parameters import LineGeneticParameters
-from solvers.parallel_lines.plans import Incumbent
+from solvers.parallel_lines.methods import LineGeneticParameters
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
 
 PROGRESS = np.dtype([("members", "i8"), ("best", "f8"), ("stale", "i8"), ("restarts", "i8")], align=True)
@@ -48,10 +46,7 @@ def warm_up(request: LineRequest | None) -> None:
 
 
 def _evolve(problem: Problem, parameters: LineGeneticParameters, run: Run[LineSchedule]) -> None:
-    incumbent, orders = Incumbent(problem, run), len(problem.plant.orders)
-    if run.budget.exhausted:
-        return
-    space = workspace_for(problem.plant, run.seed)
+    orders = len(problem.plant.orders)
     population = Population(
         members=np.zeros((parameters.population, 2, orders), np.int64),
         fitness=np.zeros(parameters.population),
@@ -62,9 +57,9 @@ def _evolve(problem: Problem, parameters: LineGeneticParameters, run: Run[LineSc
         mutation_rate=float(parameters.mutation_rate),
         patience=parameters.stagnation * parameters.population,
     )
-    for piece in run.budget.slices(100_000 // (orders + len(problem.plant.duration) + parameters.population)):
-        _breed(problem.plant, space, population, piece.steps)
-        incumbent.offer(best_plan(space))
+    spend_budget(
+        problem, run, parameters.population, lambda space, steps: _breed(problem.plant, space, population, steps)
+    )
     run.statistics["restarts"] = int(population.progress["restarts"][0])
 
 

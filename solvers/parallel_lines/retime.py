@@ -1,9 +1,9 @@
 """Make a valid schedule out of one that no longer fits the request."""
 
 from solvers.parallel_lines.arrays import problem_of, sample_problem
-from solvers.parallel_lines.plans import NO_PLAN, plan_of, schedule_of
+from solvers.parallel_lines.common.insertion import completed
+from solvers.parallel_lines.common.plans import NO_PLAN, plan_of, schedule_of
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
-from solvers.parallel_lines.search.insertion import completed
 
 
 def retime(request: LineRequest, schedule: LineSchedule) -> LineSchedule:

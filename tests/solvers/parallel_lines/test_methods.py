@@ -12,13 +12,13 @@ from solvers.core.budget import Budget
 from solvers.core.limits import Limits
 from solvers.core.run import Run
 from solvers.core.solving import Solve, warm_up
-from solvers.parallel_lines import changeovers, exact
 from solvers.parallel_lines.arrays import problem_of
-from solvers.parallel_lines.bounds import lower_bound
-from solvers.parallel_lines.plans import Incumbent
-from solvers.parallel_lines.relaxations import makespan
+from solvers.parallel_lines.auto import exact
+from solvers.parallel_lines.auto.searchers import Annealer, Rebuilder
+from solvers.parallel_lines.bounds import lower_bound, makespan
+from solvers.parallel_lines.common import changeovers
+from solvers.parallel_lines.common.plans import Incumbent
 from solvers.parallel_lines.schema import LineSchedule
-from solvers.parallel_lines.search.searchers import Annealer, Rebuilder
 from solvers.reading import read_request
 from tests.solvers.parallel_lines.plants import brute_force, problem, random_plant, runs
 

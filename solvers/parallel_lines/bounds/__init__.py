@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from solvers.core.calendar_kernels import earliest_start
-from solvers.core.jit import Floats, hot
-from solvers.parallel_lines.arrays import Plant, Problem, problem_of, sample_problem
-from solvers.parallel_lines.changeovers import changeover
-from solvers.parallel_lines.relaxations.makespan import workload_bound
-from solvers.parallel_lines.relaxations.tardiness import priced_bound
+from solvers.parallel_lines.arrays import Problem, problem_of, sample_problem
+from solvers.parallel_lines.bounds.alone import alone
+from solvers.parallel_lines.bounds.makespan import workload_bound
+from solvers.parallel_lines.bounds.tardiness import priced_bound
 from solvers.parallel_lines.schema import LineRequest
 
 EFFORT_PER_SECOND = 5e6
@@ -32,7 +30,7 @@ def warm_up(request: LineRequest | None) -> None:
 
 def _makespan_bound(problem: Problem, effort: float) -> float:
     plant = problem.plant
-    first_changeover, earliest = _alone(problem)
+    first_changeover, earliest = alone(problem)
     latest_first = np.argsort(-plant.orders["release"])
     shared_out = np.cumsum(plant.duration.min(axis=0)[latest_first]) / len(plant.duration)
     after_release = (plant.orders["release"][latest_first] + shared_out).max()
@@ -41,7 +39,7 @@ def _makespan_bound(problem: Problem, effort: float) -> float:
 
 def _tardiness_bound(problem: Problem, effort: float) -> float:
     plant, orders = problem.plant, problem.plant.orders
-    first_changeover, earliest = _alone(problem)
+    first_changeover, earliest = alone(problem)
     # A product's only order always has a changeover, unless it is the first on a line with no initial product.
     clean = (plant.initial_product == plant.changeovers.width - 1)[:, None]
     entry = np.minimum(problem.cheapest_changeover, np.where(clean, np.inf, first_changeover))
@@ -50,27 +48,3 @@ def _tardiness_bound(problem: Problem, effort: float) -> float:
     waived = (entry * clean).max(axis=1).sum()
     unavoidable = orders["weight"] @ np.maximum(earliest - orders["due"], 0)
     return float(max(unavoidable, priced_bound(plant, earliest, length, waived, effort)))
-
-
-def _alone(problem: Problem) -> tuple[Floats, Floats]:
-    """By line and product the changeover at the start, and by order a floor under its completion."""
-    first_changeover = np.empty(problem.cheapest_changeover.shape)
-    earliest = np.full(len(problem.plant.orders), np.inf)
-    _fill_alone(problem.plant, problem.cheapest_changeover, first_changeover, earliest)
-    return first_changeover, earliest
-
-
-@hot
-def _fill_alone(plant: Plant, cheapest: Floats, first_changeover: Floats, earliest: Floats) -> None:
-    for line in range(len(plant.duration)):
-        for product in range(first_changeover.shape[1]):
-            first_changeover[line, product] = changeover(plant.changeovers, line, plant.initial_product[line], product)
-        for order in range(len(plant.orders)):
-            facts, duration = plant.orders[order], plant.duration[line, order]
-            if duration < earliest[order]:
-                # Some changeover into the product comes first, but perhaps before another of its orders.
-                ready = plant.calendars.opens[line] + min(
-                    first_changeover[line, facts.product], cheapest[line, facts.product]
-                )
-                start = earliest_start(plant.calendars, line, max(ready, facts.release), duration)
-                earliest[order] = min(earliest[order], start + duration)

@@ -1,10 +1,11 @@
-"""The settings of the paper's methods, and the size that `milp` takes."""
+"""The methods of `parallel_lines`: their parameters, and the size that `milp` takes."""
 
 from collections.abc import Iterator
 from typing import Annotated
 
 from solvers.core.faults import Fault
 from solvers.core.fields import Amount, Count, Numeric, Positive, Share, Strict
+from solvers.core.model import Method
 from solvers.parallel_lines.schema import LineRequest
 
 MAX_MILP_CHOICES = 15_000
@@ -30,7 +31,7 @@ class LineAnnealingParameters(Strict):
     """The largest such sum that counts as almost nothing."""
 
 
-def too_large_for_milp(request: LineRequest) -> Iterator[Fault]:
+def _too_large_for_milp(request: LineRequest) -> Iterator[Fault]:
     """PuLP cannot be stopped while it writes a model, so the model must stay small enough to write at once."""
     choices = 0
     for line in request.plant.machines:
@@ -42,3 +43,11 @@ def too_large_for_milp(request: LineRequest) -> Iterator[Fault]:
             f"milp takes at most {MAX_MILP_CHOICES:,} choices (on each machine, its orders times its orders and "
             f"downtime windows), and there are {choices:,}; use auto",
         )
+
+
+METHODS = {
+    "auto": Method("Our best search. It proves the optimum of a small plant."),
+    "genetic": Method("The paper's genetic algorithm.", LineGeneticParameters),
+    "annealing": Method("The paper's simulated annealing.", LineAnnealingParameters),
+    "milp": Method("A mixed-integer programme, solved by CBC.", max_orders=30, refuses=_too_large_for_milp),
+}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solvers.core.limits import Limits
-from solvers.parallel_lines.batches import run_times
+from solvers.parallel_lines.common.batches import run_times
 from solvers.reading import read_request
 from tests.solvers.parallel_lines.plants import problem, run_time, shortest_run
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.core.jit import Ints, hot, inline
 from solvers.parallel_lines.arrays import Plant, Records, start_of_run, tardiness_of
-from solvers.parallel_lines.changeovers import changeover
+from solvers.parallel_lines.common.changeovers import changeover
 
 STOP = np.dtype([("order", "u4"), ("product", "u4")], align=True)
 LINE = np.dtype(

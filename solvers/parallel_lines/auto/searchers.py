@@ -9,16 +9,16 @@ import numpy as np
 from solvers.core.budget import Budget, Slice
 from solvers.core.rng import seeded
 from solvers.parallel_lines.arrays import Plant
-from solvers.parallel_lines.plans import Incumbent, Plan, Scored
-from solvers.parallel_lines.search.anneal import anneal
-from solvers.parallel_lines.search.drafts import empty_draft, load_draft
-from solvers.parallel_lines.search.edits import no_edits
-from solvers.parallel_lines.search.lines import empty_lines, load_plan
-from solvers.parallel_lines.search.neighbours import neighbours_of
-from solvers.parallel_lines.search.rebuild import rebuild
-from solvers.parallel_lines.search.rebuild_due import TIMING, rebuild_due
-from solvers.parallel_lines.search.resequence import empty_tour
-from solvers.parallel_lines.search.state import STATE, Search
+from solvers.parallel_lines.auto.anneal import anneal
+from solvers.parallel_lines.auto.drafts import empty_draft, load_draft
+from solvers.parallel_lines.auto.edits import no_edits
+from solvers.parallel_lines.auto.neighbours import neighbours_of
+from solvers.parallel_lines.auto.rebuild import rebuild
+from solvers.parallel_lines.auto.rebuild_due import TIMING, rebuild_due
+from solvers.parallel_lines.auto.resequence import empty_tour
+from solvers.parallel_lines.auto.state import STATE, Search
+from solvers.parallel_lines.common.lines import empty_lines, load_plan
+from solvers.parallel_lines.common.plans import Incumbent, Plan, Scored
 
 TIME_PRICE = 0.05
 """Under weighted tardiness, a unit of line time costs this share of the mean weight."""

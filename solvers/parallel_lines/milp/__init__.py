@@ -4,8 +4,8 @@ from solvers.core.budget import Budget
 from solvers.core.cbc import MilpOutcome, minimise
 from solvers.core.run import Run
 from solvers.parallel_lines.arrays import problem_of, sample_problem
-from solvers.parallel_lines.formulation import Formulation
-from solvers.parallel_lines.plans import Incumbent, dealt, scored
+from solvers.parallel_lines.common.plans import Incumbent, dealt, scored
+from solvers.parallel_lines.milp.formulation import Formulation
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
 
 SHORTEST_TIE_BREAK = 2.0

@@ -6,9 +6,9 @@ import numpy as np
 
 from solvers.core.jit import Ints, hot, inline
 from solvers.parallel_lines.arrays import Plant, start_of_run, tardiness_of
-from solvers.parallel_lines.changeovers import changeover
-from solvers.parallel_lines.plans import Plan, by_urgency
-from solvers.parallel_lines.search.lines import Lines, empty_lines, load_plan, rewrite, save_plan
+from solvers.parallel_lines.common.changeovers import changeover
+from solvers.parallel_lines.common.lines import Lines, empty_lines, load_plan, rewrite, save_plan
+from solvers.parallel_lines.common.plans import Plan, by_urgency
 
 
 def completed(plant: Plant, partial: Plan) -> Plan:

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from solvers.core.jit import Floats, Ints
 from solvers.core.tolerance import SLACK
 from solvers.parallel_lines.arrays import Problem
-from solvers.parallel_lines.relaxations.open_time import OpenTime
+from solvers.parallel_lines.bounds.open_time import OpenTime
 
 MAX_ROUNDS = 100
 MAX_PAIRED_ORDERS = 500

@@ -9,9 +9,9 @@ import numpy as np
 from solvers.core.jit import Floats, Ints, hot
 from solvers.core.run import Run
 from solvers.parallel_lines.arrays import Plant, Problem, precedes, start_of_run, tardiness_of
-from solvers.parallel_lines.batches import run_times
-from solvers.parallel_lines.changeovers import changeover
 from solvers.parallel_lines.check import blocks_by_line
+from solvers.parallel_lines.common.batches import run_times
+from solvers.parallel_lines.common.changeovers import changeover
 from solvers.parallel_lines.schema import LineRun, LineSchedule
 
 

@@ -9,7 +9,7 @@ import pulp
 
 from solvers.core.calendar import Calendar
 from solvers.parallel_lines.arrays import NEVER_DUE, Problem
-from solvers.parallel_lines.plans import Plan
+from solvers.parallel_lines.common.plans import Plan
 
 START = -1
 """Stands before a line's first order."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from solvers.core.jit import Ints, hot, inline
 from solvers.parallel_lines.arrays import Plant, Records, precedes, start_of_run, tardiness_of
-from solvers.parallel_lines.changeovers import changeover
-from solvers.parallel_lines.plans import Plan, scored
+from solvers.parallel_lines.common.changeovers import changeover
+from solvers.parallel_lines.common.plans import Plan, scored
 
 MAX_ORDERS = 14
 MAX_SHARING_STEPS = 10**8

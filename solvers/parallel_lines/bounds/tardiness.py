@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.core.jit import Floats, hot, inline
 from solvers.parallel_lines.arrays import NEVER_DUE, Plant, Records, tardiness_of
-from solvers.parallel_lines.relaxations.open_time import OpenTime
+from solvers.parallel_lines.bounds.open_time import OpenTime
 
 MAX_ROUNDS = 300
 MAX_PERIODS = 96

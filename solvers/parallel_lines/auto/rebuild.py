@@ -9,17 +9,17 @@ import math
 from solvers.core.jit import hot, inline
 from solvers.core.rng import allowance, uniform
 from solvers.parallel_lines.arrays import Plant
-from solvers.parallel_lines.search.drafts import (
+from solvers.parallel_lines.auto.drafts import (
     Draft,
     cheapest_gap,
     close_draft,
     put_in,
     time_line,
 )
-from solvers.parallel_lines.search.neighbours import Neighbours
-from solvers.parallel_lines.search.resequence import LONGEST_LINE, Tour, resequence
-from solvers.parallel_lines.search.ruin import BLINKS, keep_if_best, ruin
-from solvers.parallel_lines.search.state import EXCESS_PRICE, ROUND, Search, passes, reprice, steer, target_makespan
+from solvers.parallel_lines.auto.neighbours import Neighbours
+from solvers.parallel_lines.auto.resequence import LONGEST_LINE, Tour, resequence
+from solvers.parallel_lines.auto.ruin import BLINKS, keep_if_best, ruin
+from solvers.parallel_lines.auto.state import EXCESS_PRICE, ROUND, Search, passes, reprice, steer, target_makespan
 
 RESEQUENCING_GAIN = 6.0
 """In temperatures: how much too dear a draft may be and still be worth resequencing."""

@@ -5,10 +5,10 @@ import math
 from solvers.core.jit import Ints, inline
 from solvers.core.rng import Rng, below, uniform
 from solvers.parallel_lines.arrays import Plant
-from solvers.parallel_lines.changeovers import changeover
-from solvers.parallel_lines.search.edits import Stretch, write_edit, write_replacement
-from solvers.parallel_lines.search.lines import Lines
-from solvers.parallel_lines.search.neighbours import Neighbours, likely_line, likely_predecessor
+from solvers.parallel_lines.auto.edits import Stretch, write_edit, write_replacement
+from solvers.parallel_lines.auto.neighbours import Neighbours, likely_line, likely_predecessor
+from solvers.parallel_lines.common.changeovers import changeover
+from solvers.parallel_lines.common.lines import Lines
 
 # Shares of the moves.
 GUIDED = 0.25  # put an order behind one that needs little changeover

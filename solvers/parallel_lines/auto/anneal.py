@@ -6,11 +6,10 @@ from typing import NamedTuple
 from solvers.core.jit import Ints, hot, inline
 from solvers.core.rng import allowance, uniform
 from solvers.parallel_lines.arrays import Plant
-from solvers.parallel_lines.search.edits import LINE, apply, estimate, walk
-from solvers.parallel_lines.search.lines import Lines, Totals, save_plan, totals_of
-from solvers.parallel_lines.search.moves import propose
-from solvers.parallel_lines.search.neighbours import Neighbours
-from solvers.parallel_lines.search.state import (
+from solvers.parallel_lines.auto.edits import LINE, apply, estimate, walk
+from solvers.parallel_lines.auto.moves import propose
+from solvers.parallel_lines.auto.neighbours import Neighbours
+from solvers.parallel_lines.auto.state import (
     EXCESS_PRICE,
     ROUND,
     Search,
@@ -20,6 +19,7 @@ from solvers.parallel_lines.search.state import (
     steer,
     target_makespan,
 )
+from solvers.parallel_lines.common.lines import Lines, Totals, save_plan, totals_of
 
 DOUBTS_PER_LINE = 0.5
 HOPELESS = 14.0

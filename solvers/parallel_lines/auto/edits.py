@@ -11,8 +11,8 @@ import numpy as np
 
 from solvers.core.jit import Ints, hot, inline
 from solvers.parallel_lines.arrays import Plant, start_of_run, tardiness_of
-from solvers.parallel_lines.changeovers import changeover
-from solvers.parallel_lines.search.lines import Lines, Totals, rewrite
+from solvers.parallel_lines.common.changeovers import changeover
+from solvers.parallel_lines.common.lines import Lines, Totals, rewrite
 
 LINE, FIRST_CHANGED, STRETCHES, LAST_STRETCH, EDIT_SIZE = 0, 1, 2, 8, 10
 

@@ -4,12 +4,12 @@ import math
 
 from solvers.core.budget import Budget
 from solvers.core.run import Run
-from solvers.parallel_lines import exact
 from solvers.parallel_lines.arrays import problem_of, sample_problem
-from solvers.parallel_lines.plans import NO_PLAN, Incumbent, scored
+from solvers.parallel_lines.auto import exact
+from solvers.parallel_lines.auto.searchers import Annealer, Rebuilder, Searcher
+from solvers.parallel_lines.common.insertion import completed
+from solvers.parallel_lines.common.plans import NO_PLAN, Incumbent, scored
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
-from solvers.parallel_lines.search.insertion import completed
-from solvers.parallel_lines.search.searchers import Annealer, Rebuilder, Searcher
 
 SEARCH_SHARE = 0.97
 """The rest of the budget goes to cutting changeover time at the objective reached."""

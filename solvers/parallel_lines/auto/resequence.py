@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.parallel_lines.arrays import Plant, Records
-from solvers.parallel_lines.changeovers import changeover
+from solvers.parallel_lines.common.changeovers import changeover
 
 LONGEST_LINE = 48
 """The work grows with the cube of the line's length, and past this it no longer pays."""

@@ -4,14 +4,17 @@ The paper's batch-size genes are left out, since the best size is worked out exa
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
 from solvers.core.rng import Rng, below, seeded, shuffle
-from solvers.parallel_lines.arrays import Plant, precedes
-from solvers.parallel_lines.plans import Plan, time_plan
+from solvers.core.run import Run
+from solvers.parallel_lines.arrays import Plant, Problem, precedes
+from solvers.parallel_lines.common.plans import Incumbent, Plan, time_plan
+from solvers.parallel_lines.schema import LineSchedule
 
 ORDERS, LINES = 0, 1
 """A chromosome's two rows. Once repaired, they are a plan."""
@@ -32,7 +35,20 @@ class Workspace(NamedTuple):
     """The objective and changeover time of `best`."""
 
 
-def workspace_for(plant: Plant, seed: int) -> Workspace:
+def spend_budget(
+    problem: Problem, run: Run[LineSchedule], extra: int, advance: Callable[[Workspace, int], None]
+) -> None:
+    """Call `advance(space, steps)` until the budget ends. A step visits each order and line, and `extra` entries."""
+    incumbent = Incumbent(problem, run)
+    if run.budget.exhausted:
+        return
+    space = _workspace_for(problem.plant, run.seed)
+    for piece in run.budget.slices(100_000 // (sum(problem.plant.duration.shape) + extra)):
+        advance(space, piece.steps)
+        incumbent.offer(Plan(space.best[ORDERS], space.best[LINES]))
+
+
+def _workspace_for(plant: Plant, seed: int) -> Workspace:
     lines, orders = plant.duration.shape
     barred = np.ascontiguousarray(np.isinf(plant.duration).T)
     return Workspace(
@@ -46,10 +62,6 @@ def workspace_for(plant: Plant, seed: int) -> Workspace:
         best=np.zeros((2, orders), np.int64),
         best_score=np.full(2, math.inf),
     )
-
-
-def best_plan(space: Workspace) -> Plan:
-    return Plan(space.best[ORDERS], space.best[LINES])
 
 
 @inline

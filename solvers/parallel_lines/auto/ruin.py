@@ -3,9 +3,9 @@
 from solvers.core.jit import inline
 from solvers.core.rng import below, shuffle
 from solvers.parallel_lines.arrays import Plant
-from solvers.parallel_lines.search.drafts import Draft, cut_out, save_draft
-from solvers.parallel_lines.search.neighbours import Neighbours, likely_line
-from solvers.parallel_lines.search.state import Search, is_new_best
+from solvers.parallel_lines.auto.drafts import Draft, cut_out, save_draft
+from solvers.parallel_lines.auto.neighbours import Neighbours, likely_line
+from solvers.parallel_lines.auto.state import Search, is_new_best
 
 MOST_CUTS = 4
 LONGEST_CUT = 5

@@ -1,1 +1,0 @@
-"""The relaxations behind `bounds`, one for each objective."""
