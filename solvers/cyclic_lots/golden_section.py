@@ -3,12 +3,12 @@
 import math
 
 from solvers.core.run import Run
-from solvers.cyclic_lots import milp
-from solvers.cyclic_lots.formulation import DECODING_MISS, Formulation
-from solvers.cyclic_lots.problem import Problem, begin, warmed_up
+from solvers.cyclic_lots.common.formulation import DECODING_MISS, Formulation
+from solvers.cyclic_lots.common.problem import Problem, begin, warmed_up
+from solvers.cyclic_lots.common.proof import prove
+from solvers.cyclic_lots.common.timing import timed
+from solvers.cyclic_lots.common.wheel import Wheel
 from solvers.cyclic_lots.schema import CyclicRequest, CyclicSchedule
-from solvers.cyclic_lots.timing import timed
-from solvers.cyclic_lots.wheel import Wheel
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -19,7 +19,7 @@ def solve(request: CyclicRequest, run: Run[CyclicSchedule]) -> None:
     if begun[0].shop.setup_cost:
         _Search(begun[0], run, request.parameters.steps).narrow()
     else:
-        milp.prove(begun[0], run)  # section 5.1: with no setup cost the model is linear, and is solved as it is
+        prove(begun[0], run)  # section 5.1: with no setup cost the model is linear, and is solved as it is
 
 
 class _Search:

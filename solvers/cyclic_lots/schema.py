@@ -65,11 +65,6 @@ class CyclicOptions(Options):
     start_from: CyclicSchedule | None = None
 
 
-class CyclicGoldenSectionParameters(Strict):
-    steps: Annotated[int, Numeric(least=1, most=100, whole=True)] = 14
-    """How often the interval of cycle times is narrowed."""
-
-
 class CyclicRequest(Request):
     """A flexible job shop that meets steady demand by repeating one cycle."""
 

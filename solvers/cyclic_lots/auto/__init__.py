@@ -3,11 +3,11 @@
 from solvers.core.budget import Budget
 from solvers.core.rng import seeded
 from solvers.core.run import Run
-from solvers.cyclic_lots import milp
 from solvers.cyclic_lots.auto.rounds import Annealer
 from solvers.cyclic_lots.auto.search import Search
-from solvers.cyclic_lots.problem import begin, warmed_up
-from solvers.cyclic_lots.retime import wheel_of
+from solvers.cyclic_lots.common.mending import wheel_of
+from solvers.cyclic_lots.common.problem import begin, warmed_up
+from solvers.cyclic_lots.common.proof import prove
 from solvers.cyclic_lots.schema import CyclicRequest, CyclicSchedule
 
 PROVABLE_STEPS = 20
@@ -27,7 +27,7 @@ def solve(request: CyclicRequest, run: Run[CyclicSchedule]) -> None:
         wheel = min(started, wheel, key=problem.cost)
     if steps <= PROVABLE_STEPS:
         Search(problem, run, budget, wheel, run.threads).go_on(until=0.4, most=ITERATIONS_BEFORE_PROOF * steps)
-        milp.prove(problem, run, seconds=0.75 * budget.remaining)
+        prove(problem, run, seconds=0.75 * budget.remaining)
 
     def search(lane: int, own: Budget) -> None:
         Search(problem, run, own, wheel, lane).go_on()

@@ -7,8 +7,8 @@ import numpy as np
 
 from solvers.core.jit import Bools, Floats, Ints, hot, inline
 from solvers.cyclic_lots.arrays import Shop, lags, lengths
-from solvers.cyclic_lots.packing import ROUNDING
-from solvers.cyclic_lots.wheel import Wheel
+from solvers.cyclic_lots.common.packing import ROUNDING
+from solvers.cyclic_lots.common.wheel import Wheel
 
 REACH = 16
 """How many neighbours may be pushed to make room for a step."""

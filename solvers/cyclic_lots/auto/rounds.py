@@ -6,7 +6,7 @@ from solvers.core.rng import Rng
 from solvers.cyclic_lots.arrays import Shop
 from solvers.cyclic_lots.auto.annealing import Prices, anneal
 from solvers.cyclic_lots.auto.board import board_of
-from solvers.cyclic_lots.wheel import ON_TIME, Wheel, copy_of
+from solvers.cyclic_lots.common.wheel import ON_TIME, Wheel, copy_of
 
 MOVES_AN_ITERATION = 100
 

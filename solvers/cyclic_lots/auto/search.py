@@ -10,11 +10,11 @@ from solvers.core.rng import seeded
 from solvers.core.run import Run
 from solvers.cyclic_lots.arrays import lengths
 from solvers.cyclic_lots.auto.rounds import Annealer
-from solvers.cyclic_lots.capacity import fits
-from solvers.cyclic_lots.first_wheel import machines_for
-from solvers.cyclic_lots.problem import Problem
+from solvers.cyclic_lots.common.capacity import fits
+from solvers.cyclic_lots.common.first_wheel import machines_for
+from solvers.cyclic_lots.common.problem import Problem
+from solvers.cyclic_lots.common.wheel import Wheel, lay_out, waits
 from solvers.cyclic_lots.schema import CyclicSchedule
-from solvers.cyclic_lots.wheel import Wheel, lay_out, waits
 
 GROWTH = 4
 

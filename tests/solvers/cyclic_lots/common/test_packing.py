@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from solvers.cyclic_lots.packing import FITS, IMPOSSIBLE, UNKNOWN, exhaust
+from solvers.cyclic_lots.common.packing import FITS, IMPOSSIBLE, UNKNOWN, exhaust
 
 
 @pytest.mark.parametrize("effort", [1, 10**6])

@@ -10,15 +10,14 @@ from solvers.core.jit import Floats
 from solvers.core.rng import seeded
 from solvers.core.run import Run
 from solvers.core.validation import validated
-from solvers.cyclic_lots import bounds
 from solvers.cyclic_lots.arrays import along_routes, lengths, shop_of
-from solvers.cyclic_lots.capacity import load_stages, stages_of
+from solvers.cyclic_lots.common.capacity import load_stages, stages_of, warm_up_packing
+from solvers.cyclic_lots.common.first_wheel import even_phases, machines_for
+from solvers.cyclic_lots.common.no_wait import NoWaitCost
+from solvers.cyclic_lots.common.timing import timed
+from solvers.cyclic_lots.common.wheel import Wheel, empty_schedule, lay_out, schedule_of, waiting_cost
 from solvers.cyclic_lots.example import example
-from solvers.cyclic_lots.first_wheel import even_phases, machines_for
-from solvers.cyclic_lots.no_wait import NoWaitCost
 from solvers.cyclic_lots.schema import CyclicRequest, CyclicSchedule
-from solvers.cyclic_lots.timing import timed
-from solvers.cyclic_lots.wheel import Wheel, empty_schedule, lay_out, schedule_of, waiting_cost
 
 CHECK_SECONDS_PER_STEP = 3e-5
 """Kept back for the last schedule to be built and checked. The core allows by the order, and routes may be long."""
@@ -100,7 +99,7 @@ def begin(request: CyclicRequest, run: Run[CyclicSchedule]) -> tuple[Problem, Wh
 
 def warmed_up() -> tuple[Problem, Wheel]:
     """Compile packing and timing, and return the example for further warming."""
-    bounds.warm_up(None)
+    warm_up_packing()
     data = example()
     problem = Problem(validated(CyclicRequest, data, Reading(Clock(data["time"]["unit"]))))
     wheel = problem.first_wheel(problem.likely_cycle)

@@ -5,8 +5,8 @@ import numpy as np
 from solvers.core.jit import Floats, Ints
 from solvers.core.rng import Rng
 from solvers.cyclic_lots.arrays import Shop, along_routes, lags, lengths
-from solvers.cyclic_lots.capacity import Stage, fits
-from solvers.cyclic_lots.packing import deal, level
+from solvers.cyclic_lots.common.capacity import Stage, fits
+from solvers.cyclic_lots.common.packing import deal, level
 
 LEVELLING_TRIES = 300
 """For each step."""

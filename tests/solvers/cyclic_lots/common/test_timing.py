@@ -5,9 +5,9 @@ from scipy.optimize import linprog
 import solvers
 from benchmarks.generators.cyclic_lots import job_shop
 from solvers.cyclic_lots.arrays import lags, lengths
-from solvers.cyclic_lots.problem import Problem
-from solvers.cyclic_lots.timing import timed
-from solvers.cyclic_lots.wheel import lay_out, schedule_of, waits
+from solvers.cyclic_lots.common.problem import Problem
+from solvers.cyclic_lots.common.timing import timed
+from solvers.cyclic_lots.common.wheel import lay_out, schedule_of, waits
 from tests.solvers.cyclic_lots.shops import parsed
 
 

@@ -11,8 +11,8 @@ from solvers.core.jit import Floats, Ints
 from solvers.core.rng import Rng, seeded
 from solvers.core.wording import listed, number
 from solvers.cyclic_lots.arrays import Shop, steps_by
-from solvers.cyclic_lots.no_wait import NoWaitCost
-from solvers.cyclic_lots.packing import FITS, FULL, IMPOSSIBLE, ROUNDING, UNKNOWN, deal, exhaust, level
+from solvers.cyclic_lots.common.no_wait import NoWaitCost
+from solvers.cyclic_lots.common.packing import FITS, FULL, IMPOSSIBLE, ROUNDING, UNKNOWN, deal, exhaust, level
 from solvers.cyclic_lots.schema import CyclicRequest
 
 EFFORT = 2_000_000
@@ -149,3 +149,9 @@ def _overload(request: CyclicRequest, shop: Shop, stage: Stage) -> str:
     if stage.machines == 1:
         return f"{text}, which leaves no time for setups."
     return f"{text}, and no way to give each lot to one machine leaves time for all lots and setups."
+
+
+def warm_up_packing() -> None:
+    length = np.ones(1)
+    level(length, 1, deal(length, 1), seeded(0), 1)
+    exhaust(length, 1, np.full(1, -1), 1)

@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.core.jit import Floats
 from solvers.cyclic_lots.arrays import Shop, lengths
-from solvers.cyclic_lots.simplex import ABSENT, BROKEN, CYCLE, LOOSE, TIGHT, Forest, Network, descend
-from solvers.cyclic_lots.wheel import ON_TIME, Wheel, waits
+from solvers.cyclic_lots.common.simplex import ABSENT, BROKEN, CYCLE, LOOSE, TIGHT, Forest, Network, descend
+from solvers.cyclic_lots.common.wheel import ON_TIME, Wheel, waits
 
 STEPS_A_SLICE = 200_000
 MOST_PASSES = 8

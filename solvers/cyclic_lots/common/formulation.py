@@ -15,9 +15,9 @@ import pulp
 from solvers.core.budget import Budget
 from solvers.core.cbc import MilpOutcome, minimise
 from solvers.cyclic_lots.arrays import lags, lengths
-from solvers.cyclic_lots.capacity import Stage, fits
-from solvers.cyclic_lots.problem import Problem
-from solvers.cyclic_lots.wheel import Wheel, lay_out
+from solvers.cyclic_lots.common.capacity import Stage, fits
+from solvers.cyclic_lots.common.problem import Problem
+from solvers.cyclic_lots.common.wheel import Wheel, lay_out
 
 TOLERANCES = ("-integerTolerance", "1e-9", "-primalTolerance", "1e-9")
 
