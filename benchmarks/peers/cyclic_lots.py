@@ -1,60 +1,74 @@
-"""A CP-SAT model of `cyclic_lots`, on a grid of ticks at the cycle time that is cheapest if no lot waits."""
+"""Cyclic lots, on a grid of ticks at the cycle time that is cheapest if no lot waits."""
 
-import math
 from collections import defaultdict
-from typing import Any
+from itertools import pairwise
+from math import ceil, sqrt
 
-from ortools.sat.python import cp_model
-
-from solvers.core.limits import Limits
-from solvers.cyclic_lots.arrays import lags, lengths
-from solvers.cyclic_lots.problem import Problem
-from solvers.reading import read_request
+from benchmarks.peers.modelling import Data, Model, Peer, Value
 
 TICKS = 20_000
 
 
-def solve(data: dict[str, Any], seconds: float, workers: int = 8) -> dict[str, Any] | None:
-    """Eight workers even on fewer cores, as CP-SAT needs that many for its full set of strategies."""
-    problem = Problem(read_request(data, Limits())[1])
-    model, begins, choices = _model(problem)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None
-    cycle, operations = problem.likely_cycle, []
-    machines = [machine.id for _, _, machine in problem.request.placed_machines()]
-    steps = [(product, step) for product in problem.request.orders for step in product.route]
-    for (product, step), begin, choice in zip(steps, begins, choices, strict=True):
-        start = solver.value(begin) * cycle / TICKS + step.setup_time
-        machine = next(machines[index] for index, flag in choice.items() if solver.value(flag))
-        end = start + product.demand_rate * cycle / step.rate
-        operations.append({"order": product.id, "stage": step.stage, "machine": machine, "start": start, "end": end})
-    return {"cycle_time": cycle, "operations": operations}
-
-
-def _model(problem: Problem) -> tuple[cp_model.CpModel, list[Any], list[dict[int, Any]]]:
+def build(problem: Data) -> Peer:
     """Each step is laid out twice, a cycle apart, which wraps a machine's work round the cycle."""
-    shop, model = problem.shop, cp_model.CpModel()
-    length, lag = lengths(shop, problem.likely_cycle), lags(shop, problem.likely_cycle)
-    begins, choices, stays, cost = [], [], defaultdict(list), 0
-    for step, stage in enumerate(shop.stage):
-        phase = model.new_int_var(0, TICKS - 1, "")
-        choice = {each: model.new_bool_var("") for each in range(*shop.first_machine[stage : stage + 2])}
-        model.add_exactly_one(choice.values())
-        size = math.ceil(length[step] * TICKS)
-        for machine, flag in choice.items():
-            for turn in (0, TICKS):
-                stays[machine].append(model.new_optional_fixed_size_interval_var(phase + turn, size, flag, ""))
-        begin = phase
-        if shop.goes_on[step - 1]:
-            turns = int(step - shop.first_step[shop.product[step]]) + 1
-            begin, wait = phase + TICKS * model.new_int_var(0, turns, ""), model.new_int_var(0, TICKS, "")
-            model.add(begin == begins[-1] + math.ceil(lag[step - 1] * TICKS) + wait)
-            cost += round(shop.weight[step - 1]) * wait
-        begins.append(begin)
-        choices.append(choice)
+    cycle, model = _cycle(problem), Model(2 * TICKS)
+    tick = model.unit = cycle / TICKS
+    stages = {stage["id"]: stage["machines"] for stage in problem["plant"]["stages"]}
+    stays, steps, cost = defaultdict(list), [], 0
+    for order in problem["orders"]:
+        lot, starts = order["demand_rate"] * cycle, []
+        for step in order["route"]:
+            length, setup = lot / step["rate"], ceil(step["setup_time"] / tick)
+            phase = model.new_int_var(0, TICKS - 1, "")
+            starts.append(phase + TICKS * model.new_int_var(0, len(order["route"]) if starts else 0, ""))
+            choice = {machine["id"]: model.flag() for machine in stages[step["stage"]]}
+            model.add_exactly_one(choice.values())
+            size = setup + ceil(length / tick)
+            for machine, flag in choice.items():
+                stays[machine] += [model.block(phase - setup + turn, size, flag) for turn in (0, TICKS)]
+            steps.append(({"order": order["id"], "stage": step["stage"]}, choice, starts[-1], length))
+        for (step, start), (after, next_start) in pairwise(zip(order["route"], starts, strict=True)):
+            wait = model.new_int_var(0, TICKS, "")
+            model.add(next_start == start + ceil(_lag(step, after, lot) / tick) + wait)
+            cost += round(step["holding_cost"] * order["demand_rate"]) * wait
     for intervals in stays.values():
         model.add_no_overlap(intervals)
     model.minimize(cost)
-    return model, begins, choices
+
+    def read(value: Value) -> Data:
+        operations = [
+            names | {"machine": machine, "start": value(start) * tick, "end": value(start) * tick + length}
+            for names, choice, start, length in steps
+            for machine, flag in choice.items()
+            if value(flag)
+        ]
+        return {"cycle_time": cycle, "operations": operations}
+
+    return Peer(model, read, complete=False)
+
+
+def _lag(step: Data, after: Data, lot: float) -> float:
+    """The least time from one step's start to the next one's."""
+    moved = min(step.get("transfer_batch") or lot, lot)
+    last_batch = lot / step["rate"] - (lot - moved) / after["rate"]
+    return step.get("transfer_time", 0) + max(moved / step["rate"], last_batch)
+
+
+def _cycle(problem: Data) -> float:
+    """The cheapest with no waiting, unless some stage then has too little time for its setups."""
+    slope, load, setups = 0.0, defaultdict(float), defaultdict(float)
+    for order in problem["orders"]:
+        demand, route = order["demand_rate"], order["route"]
+        slope += route[-1]["holding_cost"] * demand / 2 * (1 - demand / route[-1]["rate"])
+        for step, after in pairwise(route):
+            slope += step["holding_cost"] * demand**2 / 2 * (1 / step["rate"] + 1 / after["rate"])
+        for step in route:
+            load[step["stage"]] += demand / step["rate"]
+            setups[step["stage"]] += step["setup_time"]
+    stages = problem["plant"]["stages"]
+    shortest = max(setups[stage["id"]] / (len(stage["machines"]) - load[stage["id"]]) for stage in stages)
+    return max(sqrt(sum(order["setup_cost"] for order in problem["orders"]) / slope), 1.1 * shortest)
+
+
+def parts(problem: Data) -> list[list[Data]]:
+    return [problem["orders"]]
