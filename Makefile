@@ -3,7 +3,7 @@ VENV ?= .venv
 MODEL ?= batch_ovens
 BIN := $(VENV)/bin
 
-.PHONY: demo serve test lint openapi
+.PHONY: demo serve test lint bench openapi
 
 demo: $(VENV)/.installed
 	@$(BIN)/python -m app.demo $(MODEL)
@@ -22,6 +22,9 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/lint-imports
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 	$(BIN)/hadolint Dockerfile
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks.compare $(if $(filter-out 0,$(QUICK)),--quick) $(if $(PUBLIC),--public "$$PUBLIC") $(addprefix --model ,$(MODELS))
 
 openapi: $(VENV)/.installed
 	$(BIN)/python -m app.api.application > docs/openapi.json

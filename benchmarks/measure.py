@@ -1,15 +1,17 @@
-"""Time a solve in a process of its own, so that its peak memory is its own too."""
+"""Time a solve, and print what was measured."""
 
 import multiprocessing
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from solvers.core.limits import Limits
 from solvers.core.solving import Solve, warm_up
 from solvers.reading import read_request
+
+T = TypeVar("T")
 
 
 class Measurement(NamedTuple):
@@ -22,21 +24,31 @@ class Measurement(NamedTuple):
     """Seconds until the first schedule was offered."""
     peak_mb: float
     statistics: dict[str, float]
+    history: list[tuple[float, float]]
+    """When each better schedule was found, and its objective."""
+    cores: float
+    """Processor time over time on the clock."""
 
 
 def measure(problem: dict[str, Any], **options: Any) -> Measurement:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure_here, problem, **options).result()
+    return in_own_process(measure_here, problem, **options)
 
 
 def measure_here(problem: dict[str, Any], **options: Any) -> Measurement:
     """Quicker than `measure`, but `peak_mb` covers all that this process has done."""
     model, request = read_request(problem | {"options": options}, Limits())
     warm_up(model, request)
-    began = time.perf_counter()
+    began, worked = time.perf_counter(), time.process_time()
     result = Solve(model, request).finish().result
-    seconds, first = time.perf_counter() - began, result.history[0].elapsed
-    return Measurement(result.objective, result.bound, result.optimal, seconds, first, peak_mb(), result.statistics)
+    seconds, history = time.perf_counter() - began, [(each.elapsed, each.objective) for each in result.history]
+    figures = seconds, history[0][0], peak_mb(), result.statistics, history, (time.process_time() - worked) / seconds
+    return Measurement(result.objective, result.bound, result.optimal, *figures)
+
+
+def in_own_process(function: Callable[..., T], *arguments: Any, **named: Any) -> T:
+    """So that its peak memory is its own too."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments, **named).result()
 
 
 def peak_mb(process: int | str = "self") -> float:
@@ -45,8 +57,14 @@ def peak_mb(process: int | str = "self") -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) / 1024
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print Markdown, row by row as each is measured."""
-    print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|", flush=True)
+def table_lines(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Iterable[str]:
+    yield f"| {' | '.join(map(str, header))} |"
+    yield "|---" * len(header) + "|"
     for row in rows:
-        print("|", " | ".join(map(str, row)), "|", flush=True)
+        yield f"| {' | '.join(map(str, row))} |"
+
+
+def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, row by row as each is measured."""
+    for line in table_lines(header, rows):
+        print(line, flush=True)

@@ -6,6 +6,7 @@ measures only that model again.
 
 import hashlib
 import json
+import math
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.compare.cases import Problem
 from benchmarks.measure import measure_here
+from solvers import Unsolved
 
 ROOT = Path(__file__).resolve().parents[2]
 PEER = "CP-SAT"
@@ -28,6 +30,20 @@ class Outcome(NamedTuple):
     seconds: float
     history: list[tuple[float, float]]
     """Each better schedule: when it was found, and its objective."""
+    cores: float = 0.0
+    iterations: float = 0.0
+
+    def reaches(self, value: float) -> float:
+        """When it first had a schedule as good as this; infinity if it never did."""
+        return next((when for when, held in self.history if no_worse(held, value)), math.inf)
+
+
+NOTHING = Outcome(None, 0.0, False, 0.0, [])
+
+
+def no_worse(value: float | None, other: float | None) -> bool:
+    """Having no schedule is worse than having any."""
+    return other is None or (value is not None and value <= other + 1e-6 * max(1.0, abs(other)))
 
 
 class Journal:
@@ -58,8 +74,12 @@ class Journal:
 
 
 def _by_us(problem: Problem, method: str, seconds: float, threads: int) -> Outcome:
-    found = measure_here(problem, method=method, time_limit=seconds, threads=threads)
-    return Outcome(found.objective, found.bound, found.optimal, found.seconds, found.history)
+    try:
+        found = measure_here(problem, method=method, time_limit=seconds, threads=threads)
+    except Unsolved:
+        return NOTHING
+    work = found.cores, found.statistics["iterations"]
+    return Outcome(found.objective, found.bound, found.optimal, found.seconds, found.history, *work)
 
 
 def _by_peer(problem: Problem, seconds: float) -> Outcome:
