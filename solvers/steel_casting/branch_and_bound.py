@@ -4,13 +4,13 @@ import numpy as np
 
 from solvers.core.run import Run
 from solvers.steel_casting.arrays import Layout
-from solvers.steel_casting.construct import dealt
-from solvers.steel_casting.opening import first_schedules
-from solvers.steel_casting.proving import Prover
+from solvers.steel_casting.common.building.construct import dealt
+from solvers.steel_casting.common.opening import first_schedules
+from solvers.steel_casting.common.proof.proving import Prover
+from solvers.steel_casting.common.times.timing import FEASIBILITY, Timing
+from solvers.steel_casting.common.tracing import trace
+from solvers.steel_casting.common.warming import warm_kernels
 from solvers.steel_casting.schema import CastingRequest, CastingSchedule
-from solvers.steel_casting.timing import FEASIBILITY, Timing
-from solvers.steel_casting.tracing import trace
-from solvers.steel_casting.warming import warm_kernels
 
 
 def warm_up(request: CastingRequest | None) -> None:

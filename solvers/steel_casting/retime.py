@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from solvers.core.budget import Budget
-from solvers.steel_casting import flow
 from solvers.steel_casting.arrays import Layout, Shop, layout_of, operations_of, shop_of
-from solvers.steel_casting.construct import Group, construct, groups_of, ideal_starts, tasks_of
-from solvers.steel_casting.feeding import Feeder
-from solvers.steel_casting.moves import dispatch
-from solvers.steel_casting.network import lift
-from solvers.steel_casting.pool import Goal, Plan
+from solvers.steel_casting.common.building.construct import Group, construct, groups_of, ideal_starts, tasks_of
+from solvers.steel_casting.common.building.feeding import Feeder
+from solvers.steel_casting.common.local.moves import dispatch
+from solvers.steel_casting.common.pool import Goal, Plan
+from solvers.steel_casting.common.times import flow
+from solvers.steel_casting.common.times.network import lift
+from solvers.steel_casting.common.times.timing import FEASIBILITY, Prices, Timing, queue_order
+from solvers.steel_casting.common.warming import warm_kernels
 from solvers.steel_casting.schema import CastingRequest, CastingSchedule
-from solvers.steel_casting.timing import FEASIBILITY, Prices, Timing, queue_order
-from solvers.steel_casting.warming import warm_kernels
 
 EFFORT = 20_000_000
 """For the best times; some tenths of a second. A larger shop keeps its first valid times, for the search to better."""

@@ -79,13 +79,6 @@ class CastingOptions(Options):
     """The most points in the Pareto set."""
 
 
-class CastingBranching(Strict):
-    """The settings of `branch_and_bound`."""
-
-    branching: Literal["stage_forward", "stage_backward", "heat", "longest_first", "least_loaded"] = "longest_first"
-    """The order in which machine choices are fixed."""
-
-
 class CastingRequest(Request):
     """A melt shop: furnaces, refining and continuous casters."""
 

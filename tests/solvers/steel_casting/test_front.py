@@ -6,7 +6,7 @@ from benchmarks.generators.steel_casting import melt_shop
 from solvers.core.limits import Limits
 from solvers.core.solving import Solve, warm_up
 from solvers.reading import read_request
-from solvers.steel_casting.front import ProvedSchedule, front, linear_assignment
+from solvers.steel_casting.common.front import ProvedSchedule, front, linear_assignment
 from solvers.steel_casting.schema import CastingRequest, CastingSchedule, CastingWeights
 from tests.solvers.steel_casting.shops import heat, schedule, shop
 

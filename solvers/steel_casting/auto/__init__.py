@@ -1,0 +1,168 @@
+"""`auto`: plan the casts, anneal the whole shop, and let the search tree prove what it can."""
+
+import math
+
+from solvers.core.budget import Budget
+from solvers.core.rng import seeded
+from solvers.core.run import Run
+from solvers.steel_casting.arrays import Layout
+from solvers.steel_casting.auto.planning import planned
+from solvers.steel_casting.auto.rolling import rolled
+from solvers.steel_casting.common.building.construct import construct
+from solvers.steel_casting.common.building.feeding import Feeder
+from solvers.steel_casting.common.local.search import Search
+from solvers.steel_casting.common.opening import first_schedules
+from solvers.steel_casting.common.pool import LEAST_TARDINESS, NO_EARLINESS, Goal, Pool
+from solvers.steel_casting.common.proof.exact import Exact
+from solvers.steel_casting.common.proof.proving import Prover
+from solvers.steel_casting.common.times.timing import EFFORT, Prices, Timing
+from solvers.steel_casting.common.tracing import NEVER_EARLY, least_late, trace
+from solvers.steel_casting.common.warming import warm_kernels
+from solvers.steel_casting.schema import CastingRequest, CastingSchedule
+
+PLANNED, ROLLED, SEARCHED, WIDENED, COOLED = 0.08, 0.62, 0.74, 0.9, 0.94
+"""The shares of the budget by which each phase ends. The rest is for the last trace of the front."""
+
+TREE_TASKS = 150
+"""The tree takes turns with the annealer up to this size."""
+
+LONG_PLAN = 1000
+"""With more tasks, the plan is built a few casts at a time, and timing it anew is too dear to do often."""
+
+
+def warm_up(request: CastingRequest | None) -> None:
+    warm_kernels()
+
+
+def solve(request: CastingRequest, run: Run[CastingSchedule]) -> None:
+    if not (opening := first_schedules(request, run)):
+        return
+
+    def work(lane: int, budget: Budget) -> None:
+        if lane:
+            _Lane(request, run, *opening, lane, budget).follow()
+        else:
+            _Lane(request, run, *opening, lane, budget).lead()
+            budget.finish()
+
+    run.in_parallel(work)
+
+
+class _Lane:
+    """One thread's share. All lanes seek the best weighted sum; the first also proves, and sees to the front."""
+
+    def __init__(
+        self, request: CastingRequest, run: Run[CastingSchedule], pool: Pool, feeder: Feeder, lane: int, budget: Budget
+    ) -> None:
+        self._run, self._pool, self._feeder, self._budget, self._shop = run, pool, feeder, budget, pool.shop
+        self._rng, self._timing = seeded(run.seed, lane), Timing(pool.shop)
+        self._search = Search(pool.shop, self._rng, budget, self._take)
+        self._prices = Prices(pool.goal.earliness, pool.goal.tardiness)
+        self._request, self._long = request, len(pool.shop.tasks) > LONG_PLAN
+        self._next_trace = math.inf if lane or self._long else 0
+
+    def follow(self) -> None:
+        self._plan()
+        self._seek_best(WIDENED, None)
+
+    def lead(self) -> None:
+        run, pool, budget = self._run, self._pool, self._budget
+        self._plan()
+        small = len(self._shop.tasks) <= TREE_TASKS
+        self._seek_best(SEARCHED, Exact(self._shop, pool.goal) if small else None)
+        if self._long:
+            self._trace(pool.best.layout, pool.max_points, COOLED)
+            return
+        self._trace(pool.best.layout, 4, WIDENED)
+        goals = Prover(self._shop, pool, budget).front(SEARCHED, 2 * EFFORT) if small and run.proved else None
+        if not goals:
+            self._widen()
+        self._wait_less()
+        if goals:
+            pool.offer_proved(goals)
+        else:
+            self._trace(pool.best.layout, pool.max_points, 0.99)
+
+    def _take(self, layout: Layout) -> None:
+        """Keep the front current, for a small part of the work."""
+        self._pool.add(layout)
+        if self._search.work >= self._next_trace:
+            before = self._timing.work
+            self._trace(layout, 1, self._budget.fraction + 0.04)
+            self._next_trace = self._search.work + 25 * (self._timing.work - before) + 10 * EFFORT
+
+    def _trace(self, layout: Layout, solves: int, until: float) -> None:
+        trace(self._timing, self._pool, layout, self._budget, solves, until)
+
+    def _plan(self) -> None:
+        if self._shop.casts > 3 and not self._run.proved:
+            shop, budget = self._shop, self._budget
+            if plan := planned(shop, self._prices, self._rng, budget, PLANNED):
+                rolls = self._long and not shop.fixed
+                if not (
+                    rolls
+                    and self._add_timed(rolled(self._request, shop, plan, self._prices, self._rng, budget, ROLLED))
+                ):
+                    self._add_timed(construct(shop, plan, self._feeder.known, budget=budget))
+
+    def _add_timed(self, layout: Layout | None) -> bool:
+        if layout is None:
+            return False
+        self._pool.add(layout)
+        self._timing.load(layout, self._prices)
+        if timed := self._timing.settle(self._budget):
+            self._pool.add(self._timing.layout())
+        return timed
+
+    def _seek_best(self, until: float, exact: Exact | None) -> None:
+        run, pool, budget, search = self._run, self._pool, self._budget, self._search
+        if run.proved or budget.fraction >= until or not search.start(pool.best.layout, self._prices):
+            return
+        if exact:
+            search.anneal(until / 4, 30)
+            self._prove(exact, 2 * EFFORT, until / 2)
+        if not run.proved:
+            search.anneal(until, soft=not self._long)
+        credit = 0.0
+        while budget.fraction < until and not budget.interrupted and not run.proved:
+            before = search.work
+            if pool.goal.value(pool.best) < search.best * (1 - 1e-9):
+                search.start(pool.best.layout, self._prices)
+            search.round(until)
+            credit += (search.work - before) / 3
+            if exact and credit > 0:
+                credit -= EFFORT
+                self._prove(exact, EFFORT, until)
+
+    def _prove(self, exact: Exact, effort: int, until: float) -> None:
+        exact.improve(self._pool, self._budget, effort, until)
+        self._run.statistics["nodes"] = exact.nodes
+        if exact.proved:
+            self._run.raise_bound(self._pool.scale * exact.value)
+
+    def _widen(self) -> None:
+        """Other machines and queues suit other parts of the front: search at both ends, and halfway to each."""
+        pool, budget, search = self._pool, self._budget, self._search
+        for turn in range(4):
+            if turn == 0:
+                goal, prices = LEAST_TARDINESS, least_late(self._shop)
+            elif turn == 1:
+                goal, prices = NO_EARLINESS, NEVER_EARLY
+            else:
+                end, best = pool.plans[2 - turn], pool.best
+                drop, width = abs(end.tardiness - best.tardiness), abs(end.earliness - best.earliness)
+                if not drop + width:
+                    continue
+                goal = Goal(drop / max(drop, width), width / max(drop, width))
+                prices = Prices(goal.earliness, goal.tardiness)
+            until = budget.fraction + (WIDENED - budget.fraction) / (4 - turn)
+            plan = pool.best_for(goal)
+            if plan and goal.value(plan) > 0 and until > budget.fraction and search.start(plan.layout, prices):
+                search.refine(until)
+                if plan := pool.best_for(goal):
+                    self._trace(plan.layout, 2, until + 0.01)
+
+    def _wait_less(self) -> None:
+        """At equal cost, prefer less waiting."""
+        if self._budget.fraction < COOLED:
+            self._search.cut_waiting(self._pool.best.layout, self._prices, COOLED)

@@ -1,0 +1,1 @@
+"""What two or more of the methods, the bounds and `retime` use."""

@@ -1,0 +1,1 @@
+"""First schedules, built cast by cast."""

@@ -1,0 +1,1 @@
+"""Local search over machines and queues."""

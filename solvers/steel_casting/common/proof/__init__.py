@@ -1,0 +1,1 @@
+"""The search tree, which proves optima and fronts."""

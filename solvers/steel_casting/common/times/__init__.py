@@ -1,0 +1,1 @@
+"""The best times for given machines and queues."""

@@ -1,0 +1,146 @@
+"""Difference constraints as arcs, with the edits to them and the undoing of a trial.
+
+An arc asks that `time[head] >= time[tail] + length`, and charges `price` for each unit of time that it falls
+short; an infinite price makes it a rule. `flow.py` finds the cheapest times.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.core.jit import Floats, Ints, copy_into, hot, inline
+from solvers.steel_casting.arrays import Records, record
+
+ARC = record("tail head trial", "length flow price")
+NODE = record("machine before after first_window last_window trial", "shortest longest")
+"""A task's place in its machine's queue, the downtime windows that it lies between, and its length."""
+MARK = record("seen done via uneven", "distance excess")
+ENTRY = record("node", "distance")
+STATE = record(
+    "origin trial search pending uneven saved_arcs saved_nodes work cycle",
+    "value saved_value tolerance dust earliness tardiness waiting breach",
+)
+"""`value` is the dual's, and so a lower bound on the cost. The last four fields are prices: see `network.py`."""
+
+NONE: Any = np.int64(-1)
+"""No task or node. A plain -1 would make numba compile the callee again, for that literal."""
+
+
+class Network(NamedTuple):
+    """Nodes are the tasks, then the origin of time, then the head of each machine's queue.
+
+    Arc t leads from task t to the next on its machine. Node v's other arcs are `links[reach[2v]:reach[2v + 1]]`
+    outward and `links[reach[2v + 1]:reach[2v + 2]]` inward.
+    """
+
+    state: Records
+    arcs: Records
+    nodes: Records
+    time: Floats
+    reach: Ints
+    links: Ints
+    marks: Records
+    heap: Records
+    visited: Ints
+    uneven: Ints
+    pending: Ints
+    """A stack of arcs that may be out of kilter; its second half flags the arcs that are on it."""
+    saved_arcs: Records
+    saved_nodes: Records
+    saved_time: Floats
+
+
+@inline
+def slack(net: Network, arc: int) -> float:
+    each = net.arcs[arc]
+    return net.time[each.head] - net.time[each.tail] - each.length
+
+
+@inline
+def review(net: Network, arc: int) -> None:
+    """Have the next `settle` look at this arc."""
+    flag = len(net.arcs) + arc
+    if not net.pending[flag]:
+        net.pending[flag] = 1
+        net.pending[net.state[0].pending] = arc
+        net.state[0].pending += 1
+
+
+@inline
+def save_arc(net: Network, arc: int) -> None:
+    state = net.state[0]
+    if net.arcs[arc].trial != state.trial:
+        net.arcs[arc].trial = state.trial
+        net.saved_arcs[state.saved_arcs] = net.arcs[arc]
+        net.saved_arcs[state.saved_arcs].trial = arc
+        state.saved_arcs += 1
+
+
+@inline
+def save_node(net: Network, node: int) -> None:
+    state = net.state[0]
+    if net.nodes[node].trial != state.trial:
+        net.nodes[node].trial = state.trial
+        net.saved_nodes[state.saved_nodes] = net.nodes[node]
+        net.saved_nodes[state.saved_nodes].trial = node
+        state.saved_nodes += 1
+
+
+@inline
+def begin_trial(net: Network) -> None:
+    """Remember a settled network, for `undo_trial`."""
+    state = net.state[0]
+    state.trial += 1
+    state.saved_arcs = state.saved_nodes = 0
+    state.saved_value = state.value
+    copy_into(net.saved_time, net.time, len(net.time))
+
+
+@hot
+def undo_trial(net: Network) -> None:
+    state = net.state[0]
+    for index in range(state.saved_arcs):
+        arc = net.saved_arcs[index].trial
+        net.arcs[arc] = net.saved_arcs[index]
+        net.arcs[arc].trial = state.trial
+    for index in range(state.saved_nodes):
+        node = net.saved_nodes[index].trial
+        net.nodes[node] = net.saved_nodes[index]
+        net.nodes[node].trial = state.trial
+    for index in range(state.pending):
+        net.pending[len(net.arcs) + net.pending[index]] = 0
+    forget_excess(net)
+    state.pending = 0
+    state.value = state.saved_value
+    copy_into(net.time, net.saved_time, len(net.time))
+
+
+@inline
+def _add_excess(net: Network, node: int, amount: float) -> None:
+    mark = net.marks[node]
+    mark.excess += amount
+    if not mark.uneven:
+        mark.uneven = 1
+        net.uneven[net.state[0].uneven] = node
+        net.state[0].uneven += 1
+
+
+@inline
+def set_arc(net: Network, arc: int, length: float, price: float) -> None:
+    each = net.arcs[arc]
+    if each.length != length or each.price != price:
+        save_arc(net, arc)
+        flow = min(each.flow, price)
+        if flow < each.flow:
+            _add_excess(net, each.tail, each.flow - flow)
+            _add_excess(net, each.head, flow - each.flow)
+        net.state[0].value += flow * length - each.flow * each.length
+        each.length, each.price, each.flow = length, price, flow
+        review(net, arc)
+
+
+@inline
+def forget_excess(net: Network) -> None:
+    for node in net.uneven[: net.state[0].uneven]:
+        net.marks[node].uneven, net.marks[node].excess = 0, 0.0
+    net.state[0].uneven = 0

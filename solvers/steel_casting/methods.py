@@ -1,0 +1,43 @@
+"""The methods of `steel_casting`: their parameters, and what each cannot honour."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from solvers.core.faults import Fault
+from solvers.core.fields import Strict
+from solvers.core.model import Method
+from solvers.steel_casting.schema import CastingRequest
+
+MILP_WINDOWS = 30
+
+
+class CastingBranching(Strict):
+    """The settings of `branch_and_bound`."""
+
+    branching: Literal["stage_forward", "stage_backward", "heat", "longest_first", "least_loaded"] = "longest_first"
+    """The order in which machine choices are fixed."""
+
+
+def _long_calendars(request: CastingRequest) -> Iterator[Fault]:
+    """Each window takes a binary for each task that may use its machine."""
+    for place, stage in enumerate(request.plant.stages):
+        for index, machine in enumerate(stage.machines):
+            if len(machine.downtime) > MILP_WINDOWS:
+                yield Fault(
+                    ("plant", "stages", place, "machines", index, "downtime"),
+                    f"milp takes at most {MILP_WINDOWS} downtime windows on a machine, "
+                    f"and {machine.id} has {len(machine.downtime):,}; use auto",
+                )
+
+
+METHODS = {
+    "auto": Method("Anneals machines and sequences with exact timing, and proves small shops optimal."),
+    "branch_and_bound": Method(
+        "The paper's search over machine choices, with the heats in listed order.", CastingBranching, max_orders=60
+    ),
+    "milp": Method(
+        "The paper's mixed-integer model through CBC, with ε-constraints for the front.",
+        max_orders=40,
+        refuses=_long_calendars,
+    ),
+}
