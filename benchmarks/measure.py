@@ -1,8 +1,9 @@
 """Time a solve, and print what was measured."""
 
+import argparse
 import multiprocessing
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -68,3 +69,17 @@ def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> N
     """Print Markdown, row by row as each is measured."""
     for line in table_lines(header, rows):
         print(line, flush=True)
+
+
+def print_tables(tables: Sequence[Callable[[], Iterator[Sequence[object]]]], description: str | None) -> None:
+    """Print those that the command line names, or all. Each yields its header first."""
+    named = {table.__name__: table for table in tables}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(named)}; by default all")
+    chosen = parser.parse_args().tables
+    if unknown := set(chosen) - named.keys():
+        parser.error(f"there is no table {min(unknown)}")
+    for name in chosen or named:
+        rows = named[name]()
+        print_table(next(rows), rows)
+        print()

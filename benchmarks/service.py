@@ -1,21 +1,14 @@
 """The embedded service's start, first schedule, memory and refusals: `python -m benchmarks.service`."""
 
-import gc
 import gzip
 import json
 import statistics
 import tempfile
 import time
-import timeit
 from collections.abc import Iterator
 
-import solvers
-from benchmarks.generators.batch_ovens import ovens, with_due_dates
+from benchmarks.generators.batch_ovens import ovens
 from benchmarks.measure import peak_mb, print_table
-from solvers.core.judging import judge
-from solvers.core.limits import Limits
-from solvers.core.parsing import parse_schedule
-from solvers.reading import read_request
 from tests.support.processes import family
 from tests.support.service import Client, Embedded
 
@@ -46,21 +39,6 @@ def refusals(client: Client) -> Iterator[tuple[str, str]]:
         yield f"Refusing {name}", f"{status} in {time.perf_counter() - began:.2f} s"
 
 
-def seconds_of_explaining() -> str:
-    """The worst case: nearly every order is late."""
-    problem = with_due_dates(ovens(1, 20_000, copies=(25, 15, 10)), 1)
-    problem["orders"] = [order | {"due": order.get("release", 0) + order["duration"]} for order in problem["orders"]]
-    model, request = read_request(problem, Limits())
-    schedule = parse_schedule(model, request, solvers.solve(problem | {"options": {"time_limit": 1}}).schedule)
-    checking = min(
-        timeit.repeat(lambda: model.check(request, schedule), "gc.enable()", number=1, repeat=3, globals={"gc": gc})
-    )
-    judging = min(
-        timeit.repeat(lambda: judge(model, request, schedule), "gc.enable()", number=1, repeat=3, globals={"gc": gc})
-    )
-    return f"{judging - checking:.2f} s for {model.check(request, schedule).kpis['late_orders']:,.0f} late orders"
-
-
 def rows() -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder, Embedded(folder) as service:
         service.client.solved(ovens(0, 180), time_limit=0.1)  # fills the kernel cache
@@ -84,7 +62,6 @@ def rows() -> Iterator[tuple[str, str]]:
             yield "API's peak memory", f"{peak_mb(service.api.pid):.0f} MB"
             yield "Its helper processes' peak memory", f"{sum(peak_mb(each.pid) for each in helpers):.0f} MB"
             yield from refusals(client)
-    yield "Explaining why orders are late, in a book of 20,000", seconds_of_explaining()
 
 
 if __name__ == "__main__":

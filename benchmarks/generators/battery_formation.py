@@ -25,6 +25,19 @@ def generate(seed: int, orders: int, baths: int, families: int, types: int, tigh
     return {"model": "battery_formation", "plant": plant, "orders": book}
 
 
+def paper_size(orders: int = 1200) -> dict[str, Any]:
+    """The paper's largest plant, with tight due dates."""
+    return generate(seed=1, orders=orders, baths=15, families=12, types=5, tightness=0.25)
+
+
+def with_nights(problem: dict[str, Any]) -> dict[str, Any]:
+    """Every machine stops for 8 hours in 24, for a year. Times count as seconds, so that a charge fits in a day."""
+    shut = {"downtime": [{"start": 86_400 * day + 57_600, "end": 86_400 * (day + 1)} for day in range(365)]}
+    plant = problem["plant"]
+    ends = {name: plant[name] | shut for name in ("filler", "finisher")}
+    return problem | {"plant": plant | ends | {"baths": [bath | shut for bath in plant["baths"]]}}
+
+
 def _family(rng: random.Random, name: str, m: int, types: int) -> dict[str, Any]:
     capacity = rng.choice([m - 2, m, m + 2] if m >= 10 else [8, 10, 12])
     fill = rng.choices([5, 10, 20], [3, 5, 2])[0]
