@@ -1,14 +1,14 @@
 """Casting, for the weighted sum alone: the model gives no Pareto set."""
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from benchmarks.peers.modelling import Data, Model, Peer, Value, last_closed, on
 
-MOST_HEATS_WHOLE = 60
+MOST_HEATS_WHOLE, CASTS_A_PART = 60, 3
 
 
 class _Task(NamedTuple):
@@ -103,13 +103,14 @@ def _machines(plant: Data) -> list[Data]:
 
 
 def parts(problem: Data) -> list[list[Data]]:
-    """One model finds nothing for a large shop, so plan a cast at a time, earliest due first."""
+    """One model finds nothing for a large shop, so plan a few casts at a time, earliest due first."""
     if len(problem["orders"]) <= MOST_HEATS_WHOLE:
         return [problem["orders"]]
     casts = defaultdict(list)
     for heat in problem["orders"]:
         casts[heat["cast"]].append(heat)
-    return sorted(casts.values(), key=lambda cast: sum(heat["due"] for heat in cast) / len(cast))
+    queue = sorted(casts.values(), key=lambda cast: sum(heat["due"] for heat in cast) / len(cast))
+    return [list(chain(*queue[first : first + CASTS_A_PART])) for first in range(0, len(queue), CASTS_A_PART)]
 
 
 def book(part: Data, schedule: Data) -> None:
