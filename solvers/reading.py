@@ -1,10 +1,12 @@
 """Read a request of any model."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
+from pydantic_core import from_json
+
 from solvers.catalogue import MODELS
+from solvers.core.collector import collector_paused
 from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.fields import Strict
 from solvers.core.json_text import read_json
@@ -23,6 +25,7 @@ def read_request(source: Any, limits: Limits) -> tuple[AnyModel, Request]:
     return read_request_data(source, limits, found)
 
 
+@collector_paused()
 def read_request_data(data: Any, limits: Limits, found: Sequence[Fault] = ()) -> tuple[AnyModel, Request]:
     """`found` are faults of the JSON text, to be listed with the request's own."""
     if not isinstance(data, dict):
@@ -36,9 +39,10 @@ def read_request_data(data: Any, limits: Limits, found: Sequence[Fault] = ()) ->
     return MODELS[name], parse_request(MODELS[name], data, limits, found)
 
 
+@collector_paused()
 def read_accepted(text: str) -> tuple[AnyModel, Request]:
-    """Read a stored request."""
-    data = json.loads(text)
+    """Read a stored request. It has no faults to explain, so Pydantic's quicker JSON reader will do."""
+    data = from_json(text)
     model = MODELS[data["model"]]
     return model, parse_accepted(model, data)
 

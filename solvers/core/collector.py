@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Checking a large schedule makes many objects and hardly a cycle, so scanning them again and again is waste."""
+    """Reading or checking a large plan makes many objects and hardly a cycle, so scanning them again is waste."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from solvers.core.collector import collector_paused
 from solvers.core.faults import Fault, InvalidRequest, Path
 from solvers.core.wording import shown
 
@@ -16,6 +17,7 @@ class Document(NamedTuple):
     """Keys that stand twice in one object. `data` holds the last value of each."""
 
 
+@collector_paused()
 def read_json(source: bytes | str) -> Document:
     """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and parse it."""
     text = _decoded(source) if isinstance(source, bytes) else source.removeprefix("\ufeff")
