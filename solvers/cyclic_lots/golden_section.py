@@ -3,8 +3,8 @@
 import math
 
 from solvers.core.run import Run
-from solvers.cyclic_lots.common.formulation import DECODING_MISS, Formulation
-from solvers.cyclic_lots.common.problem import Problem, begin, warmed_up
+from solvers.cyclic_lots.common.formulation import Formulation
+from solvers.cyclic_lots.common.problem import DECODING_MISS, Problem, begin, warmed_up
 from solvers.cyclic_lots.common.proof import prove
 from solvers.cyclic_lots.common.timing import timed
 from solvers.cyclic_lots.common.wheel import Wheel

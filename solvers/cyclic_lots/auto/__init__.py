@@ -1,19 +1,18 @@
-"""Rounds of annealing, each ended by exact timing. A small shop is then proved by `milp`."""
+"""Rounds of annealing, each ended by exact timing. On a small shop, branch and bound takes turns with them."""
 
 from solvers.core.budget import Budget
 from solvers.core.rng import seeded
 from solvers.core.run import Run
+from solvers.cyclic_lots.auto.exact.proof import Proof
+from solvers.cyclic_lots.auto.exact.tree import Tree
 from solvers.cyclic_lots.auto.rounds import Annealer
 from solvers.cyclic_lots.auto.search import Search
 from solvers.cyclic_lots.common.mending import wheel_of
 from solvers.cyclic_lots.common.problem import begin, warmed_up
-from solvers.cyclic_lots.common.proof import prove
 from solvers.cyclic_lots.schema import CyclicRequest, CyclicSchedule
 
-PROVABLE_STEPS = 20
-
-ITERATIONS_BEFORE_PROOF = 400
-"""For each step of the shop. CBC is far quicker when it starts from the optimum and has only to confirm it."""
+PROVABLE_STEPS = 60
+"""Larger shops are only annealed: their trees hardly ever end, and each node costs the square of the steps."""
 
 
 def solve(request: CyclicRequest, run: Run[CyclicSchedule]) -> None:
@@ -25,12 +24,12 @@ def solve(request: CyclicRequest, run: Run[CyclicSchedule]) -> None:
         started = wheel_of(problem, run.start, lambda: budget.interrupted)
         problem.offer(run, started)
         wheel = min(started, wheel, key=problem.cost)
-    if steps <= PROVABLE_STEPS:
-        Search(problem, run, budget, wheel, run.threads).go_on(until=0.4, most=ITERATIONS_BEFORE_PROOF * steps)
-        prove(problem, run, seconds=0.75 * budget.remaining)
 
     def search(lane: int, own: Budget) -> None:
-        Search(problem, run, own, wheel, lane).go_on()
+        proof = Proof(problem, run, own) if lane == 0 and steps <= PROVABLE_STEPS else None
+        for _ in Search(problem, run, own, wheel, lane).rounds():
+            if proof:
+                proof.take_turn()
 
     run.in_parallel(search)
 
@@ -38,3 +37,4 @@ def solve(request: CyclicRequest, run: Run[CyclicSchedule]) -> None:
 def warm_up(request: CyclicRequest | None) -> None:
     problem, wheel = warmed_up()
     Annealer(problem.shop, wheel, seeded(0), 1.0, 0.0).advance(1, 0.0)
+    Tree(problem, problem.no_wait.pieces(wheel.cycle, wheel.cycle)[0], 1.0).explore(0, 1.0)

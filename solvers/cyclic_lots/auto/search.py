@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -42,28 +43,29 @@ class Search:
         self._margin = self._least_margin
         self._likely = min(problem.shop.max_cycle, max(problem.likely_cycle, EASE * problem.least_cycle))
 
-    def go_on(self, until: float = 1.0, most: float = math.inf) -> None:
-        """Search until this share of the budget is used, or for this many iterations."""
+    def rounds(self) -> Iterator[None]:
+        """Search until the budget ends, and yield after each round. The caller may spend from the budget too."""
         budget, longest = self._budget, self._longest
         began, spent, length, left = budget.fraction, budget.spent, self._shortest, math.inf
-        while not budget.exhausted and budget.fraction < until and budget.spent - spent < most:
+        while not budget.exhausted:
             self._adopt_best()
             if length >= longest:
-                self._any_round(max(self._shortest, min(left / 2, longest / 8 ** self._random.random())), until)
+                self._any_round(max(self._shortest, min(left / 2, longest / 8 ** self._random.random())))
             elif left > (GROWTH + 1) * length:
-                self._round(self._at(self._likely), self._hot, length, until)
+                self._round(self._at(self._likely), self._hot, length)
                 length *= GROWTH
             else:
-                self._round(self._at(self._likely), self._hot, max(self._shortest, 0.75 * left), until)
+                self._round(self._at(self._likely), self._hot, max(self._shortest, 0.75 * left))
                 length = longest
-            left = (budget.spent - spent) * (until - budget.fraction) / max(budget.fraction - began, 1e-12)
+            yield
+            left = (budget.spent - spent) * (1 - budget.fraction) / max(budget.fraction - began, 1e-12)
 
     def _adopt_best(self) -> None:
         best = self._run.best
         if best and best.state is not None and best.value < self._cost:
             self._best, self._cost = best.state, best.value
 
-    def _any_round(self, length: float, until: float) -> None:
+    def _any_round(self, length: float) -> None:
         """Either warm the best wheel a little, or melt it, perhaps at another cycle time and on other machines."""
         draw, between = self._random.random, self._random.uniform
         if draw() < 0.4 or length < self._longest / 8:
@@ -72,7 +74,7 @@ class Search:
         else:
             cycle = self._likely if draw() < 0.3 else self._any_cycle(reach=draw())
             wheel, heat = self._at(cycle, deal_anew=draw() < 0.3), between(0.6, 1.4) * self._hot
-        self._round(wheel, heat, length, until)
+        self._round(wheel, heat, length)
 
     def _any_cycle(self, reach: float) -> float:
         """Part of the way from the best wheel's cycle time to the shortest or longest that might beat it."""
@@ -91,7 +93,7 @@ class Search:
         machine = machines_for(problem.shop, problem.stages, cycle, wanted, self._rng, known)
         return best if machine is None else lay_out(problem.shop, cycle, machine, best.phase)
 
-    def _round(self, wheel: Wheel, heat: float, length: float, until: float) -> None:
+    def _round(self, wheel: Wheel, heat: float, length: float) -> None:
         """Cool over `length` iterations, or faster if the budget would end first; then time the wheel exactly."""
         problem, budget = self._problem, self._budget
         annealer = Annealer(problem.shop, wheel, self._rng, heat, self._margin)
@@ -101,7 +103,7 @@ class Search:
             annealer.advance(iterations, progress)
             budget.spent += iterations
             done += iterations
-            progress = max(done / length, (budget.fraction - began) / max(0.9 * (until - began), 1e-9))
+            progress = max(done / length, (budget.fraction - began) / max(0.9 * (1 - began), 1e-9))
         found = problem.timed(annealer.wheel, lambda: budget.interrupted, annealer.prices.missed_by)
         self._adjust_margin(annealer, found)
         cost = problem.offer(self._run, found)

@@ -14,15 +14,12 @@ import pulp
 
 from solvers.core.budget import Budget
 from solvers.core.cbc import MilpOutcome, minimise
-from solvers.cyclic_lots.arrays import lags, lengths
-from solvers.cyclic_lots.common.capacity import Stage, fits
+from solvers.cyclic_lots.arrays import lags
+from solvers.cyclic_lots.common.capacity import Stage
 from solvers.cyclic_lots.common.problem import Problem
-from solvers.cyclic_lots.common.wheel import Wheel, lay_out
+from solvers.cyclic_lots.common.wheel import Wheel
 
 TOLERANCES = ("-integerTolerance", "1e-9", "-primalTolerance", "1e-9")
-
-DECODING_MISS = 1e-4
-"""The part of a cycle by which CBC's rounding may seem to make a lot miss its next step."""
 
 
 class Formulation:
@@ -64,11 +61,8 @@ class Formulation:
         machine = shop.first_machine[shop.stage]
         for step, flags in self._chosen.items():
             machine[step] += np.argmax([flag.varValue for flag in flags])
-        needed = (stage.cycle_of(machine[stage.steps] - stage.first_machine) for stage in self._problem.stages)
-        cycle = min(max(found * self.unit, self._low, *needed), shop.max_cycle)
-        if not fits(machine, lengths(shop, cycle)):
-            return None
-        return lay_out(shop, cycle, machine, np.array([begin.varValue for begin in self._begin]) / found)
+        phase = np.array([begin.varValue for begin in self._begin]) / found
+        return self._problem.wheel_near(max(found * self.unit, self._low), machine, phase)
 
     def _length(self, step: int) -> Any:
         return float(self._shop.share[step]) * self.cycle + float(self._shop.setup[step]) / self.unit

@@ -1,10 +1,21 @@
 """The cost if no lot waits for a machine, as a function of the cycle time T."""
 
 import math
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.cyclic_lots.arrays import Shop
+
+
+class Piece(NamedTuple):
+    """From `low` to `high`, the holding cost is `slope * T + constant`, and every lag is linear in T."""
+
+    low: float
+    high: float
+    slope: float
+    constant: float
 
 
 class NoWaitCost:
@@ -15,6 +26,8 @@ class NoWaitCost:
 
     def __init__(self, shop: Shop) -> None:
         self._setup_cost = shop.setup_cost
+        linked = shop.overlap > 0
+        self._kinks = np.unique(shop.batch[linked] / shop.overlap[linked])
         split = np.isfinite(shop.batch) & (shop.weight * shop.overlap > 0)
         ends = shop.batch[split] / shop.overlap[split]
         order = np.argsort(ends)
@@ -30,6 +43,15 @@ class NoWaitCost:
 
     def piece(self, cycle: float) -> int:
         return int(self._edges.searchsorted(cycle, "right")) - 1
+
+    def pieces(self, least: float, most: float) -> list[Piece]:
+        """Those between two cycle times. A batch ends one even if its stock is free to hold, as its lag changes."""
+        edges = [least, *self._kinks[(least < self._kinks) & (self._kinks < most)].tolist(), most]
+        lines = [self.piece(low) for low in edges[:-1]]
+        return [
+            Piece(low, high, float(self._slope[line]), float(self._constant[line]))
+            for (low, high), line in zip(pairwise(edges), lines, strict=True)
+        ]
 
     def cheapest(self, least: float, most: float) -> float:
         """The cycle time between these two that costs least; the shortest, if several do."""

@@ -6,12 +6,12 @@ import numpy as np
 
 from solvers.core.clock import Clock
 from solvers.core.fields import Reading
-from solvers.core.jit import Floats
+from solvers.core.jit import Floats, Ints
 from solvers.core.rng import seeded
 from solvers.core.run import Run
 from solvers.core.validation import validated
 from solvers.cyclic_lots.arrays import along_routes, lengths, shop_of
-from solvers.cyclic_lots.common.capacity import load_stages, stages_of, warm_up_packing
+from solvers.cyclic_lots.common.capacity import fits, load_stages, stages_of, warm_up_packing
 from solvers.cyclic_lots.common.first_wheel import even_phases, machines_for
 from solvers.cyclic_lots.common.no_wait import NoWaitCost
 from solvers.cyclic_lots.common.timing import timed
@@ -21,6 +21,12 @@ from solvers.cyclic_lots.schema import CyclicRequest, CyclicSchedule
 
 CHECK_SECONDS_PER_STEP = 3e-5
 """Kept back for the last schedule to be built and checked. The core allows by the order, and routes may be long."""
+
+PROOF = 5e-8
+"""A schedule is optimal when none is cheaper by this share."""
+
+DECODING_MISS = 1e-4
+"""The part of a cycle by which an exact method's rounding may seem to make a lot miss its next step."""
 
 
 class Unloadable(Exception):
@@ -63,6 +69,12 @@ class Problem:
             return free
         held = timed(self.shop, wheel, stop, missed_by, keep_cycle=True)
         return min(free, timed(self.shop, held, stop), key=self.cost)
+
+    def wheel_near(self, cycle: float, machine: Ints, phase: Floats) -> Wheel | None:
+        """An exact method's rounded solution, at a cycle time that its machines fit exactly."""
+        needed = (stage.cycle_of(machine[stage.steps] - stage.first_machine) for stage in self.stages)
+        cycle = min(max(cycle, self.shop.min_cycle, *needed), self.shop.max_cycle)
+        return lay_out(self.shop, cycle, machine, phase) if fits(machine, lengths(self.shop, cycle)) else None
 
     def first_wheel(self, cycle: float) -> Wheel | None:
         """A wheel built by rule, with some time between steps so that few lots miss their next one."""

@@ -1,30 +1,26 @@
 """Prove the optimum with CBC. Tangents stand in for the convex setup cost."""
 
 import math
-import time
 
 import numpy as np
 
 from solvers.core.run import Run
-from solvers.cyclic_lots.common.formulation import DECODING_MISS, Formulation
-from solvers.cyclic_lots.common.problem import Problem
+from solvers.cyclic_lots.common.formulation import Formulation
+from solvers.cyclic_lots.common.problem import DECODING_MISS, PROOF, Problem
 from solvers.cyclic_lots.schema import CyclicSchedule
 
 FIRST_TANGENTS = 24
 
-PROOF = 5e-8
-"""A schedule is optimal when none is cheaper by this share."""
-
 CBC_ROUNDING = 1e-6
 
 
-def prove(problem: Problem, run: Run[CyclicSchedule], seconds: float = math.inf) -> None:
+def prove(problem: Problem, run: Run[CyclicSchedule]) -> None:
     """Ask CBC for a schedule that beats the best, add tangents where it lies, and repeat until there is none.
 
     A solution is timed exactly. The tangent at its exact cycle time makes the model true for its cyclic orders, so
     they are not found again.
     """
-    deadline, touched = time.monotonic() + seconds, set[float]()
+    touched = set[float]()
     if run.best and run.best.state is not None:
         touched.add(run.best.state.cycle)
     while not run.budget.exhausted:
@@ -34,7 +30,7 @@ def prove(problem: Problem, run: Run[CyclicSchedule], seconds: float = math.inf)
         model = Formulation(problem, low, high if covers_all else 100 * max([low, *touched]), best - run.bound)
         objective = _cost(problem, model, [*np.geomspace(low, model.unit, FIRST_TANGENTS).tolist(), *sorted(touched)])
         target = best * (1 - PROOF)
-        outcome = model.minimise(objective, run.budget, deadline - time.monotonic(), run.seed, target / model.money)
+        outcome = model.minimise(objective, run.budget, math.inf, run.seed, target / model.money)
         run.statistics["models"] = run.statistics.get("models", 0) + 1
         known = len(touched)
         if outcome.solved and (found := model.wheel()):

@@ -4,9 +4,17 @@ For one choice and one cycle time, some optimum has each group of steps held tog
 the starts are found by trying every spanning tree of rules, for many cycle times at once.
 """
 
+from functools import cache
 from itertools import combinations, permutations, product
 
 import numpy as np
+
+from tests.solvers.cyclic_lots.shops import tiny
+
+
+@cache
+def tiny_optimum(seed):
+    return optimum(tiny(seed))
 
 
 def optimum(problem):

@@ -55,6 +55,24 @@ def tiny(seed):
     return shop(machines, *products, **limits)
 
 
+def crowded(seed):
+    """About eight steps that must wait, on stages of up to three machines, with batches, free stock and limits."""
+    rng = random.Random(seed)
+    machines = rng.choice([{"A": 1, "B": 2}, {"A": 2, "B": 2}, {"A": 1, "B": 3}, {"A": 1, "B": 1}])
+    products = []
+    for number in range(4):
+        demand, route = rng.uniform(50, 150), []
+        for stage in rng.sample("AB", 2):
+            share = rng.uniform(*{1: (0.17, 0.24), 2: (0.36, 0.49), 3: (0.36, 0.49)}[machines[stage]])
+            holding = rng.uniform(0.2, 3) if route else rng.choice([0, 0.5, 3, 10, 10])
+            route.append(step(stage, demand / share, holding, setup_time=rng.choice([0, 0.005, 0.02])))
+        if seed % 2:
+            route[0] |= {"transfer_batch": rng.uniform(10, 150), "transfer_time": rng.choice([0, 0.07, 1.3])}
+        products.append(product(f"P{number}", demand, *route, setup_cost=0 if seed % 7 == 3 else rng.uniform(20, 200)))
+    products[0]["route"][0]["setup_time"] += 0.005
+    return shop(machines, *products, **{2: {"min_cycle_time": 2.5}, 4: {"max_cycle_time": 4}}.get(seed % 5, {}))
+
+
 def in_units(problem, factor):
     """The same shop with a unit of time that is `factor` times shorter, so its cost per unit is that much less."""
     problem = copy.deepcopy(problem)

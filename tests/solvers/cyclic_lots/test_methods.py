@@ -1,23 +1,23 @@
 import math
-from functools import cache
 
 import pytest
 
 import solvers
 from benchmarks.generators.cyclic_lots import bomberger, job_shop, paper_example
+from solvers.core.budget import Budget
 from solvers.core.faults import Infeasible
+from solvers.core.run import Run
 from solvers.cyclic_lots import auto
+from solvers.cyclic_lots.auto import search
+from solvers.cyclic_lots.auto.rounds import Annealer
+from solvers.cyclic_lots.auto.search import Search
 from solvers.cyclic_lots.bounds import lower_bound
-from tests.solvers.cyclic_lots import brute_force
+from solvers.cyclic_lots.common.problem import begin
+from tests.solvers.cyclic_lots.brute_force import tiny_optimum
 from tests.solvers.cyclic_lots.shops import in_units, parsed, product, shop, solve, step, tiny
 
 METHODS = ["auto", "milp", "golden_section"]
 YEAR_IN = {"seconds": 365 * 86_400, "hours": 365 * 24, "weeks": 365 / 7, "years": 1}
-
-
-@cache
-def optimum(seed):
-    return brute_force.optimum(tiny(seed))
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
@@ -60,7 +60,7 @@ def test_bombergers_products_meet_the_closed_form(method):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_bound_is_below_brute_force_in_every_unit(seed):
     bounds = [lower_bound(parsed(in_units(tiny(seed), factor))) * factor for factor in YEAR_IN.values()]
-    assert 0 < max(bounds) <= optimum(seed) * (1 + 1e-9) < math.inf
+    assert 0 < max(bounds) <= tiny_optimum(seed) * (1 + 1e-9) < math.inf
     assert min(bounds) == pytest.approx(max(bounds))
 
 
@@ -69,7 +69,7 @@ def test_milp_proves_the_optimum_of_brute_force(seed):
     factor = list(YEAR_IN.values())[seed // 2 % 4]
     result = solve(in_units(tiny(seed), factor), method="milp")
     assert result.optimal
-    assert result.objective * factor == pytest.approx(optimum(seed), rel=2e-6)
+    assert result.objective * factor == pytest.approx(tiny_optimum(seed), rel=2e-6)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -77,20 +77,20 @@ def test_annealing_alone_finds_the_optimum_of_brute_force(seed, monkeypatch):
     monkeypatch.setattr(auto, "PROVABLE_STEPS", 0)
     factor = list(YEAR_IN.values())[seed // 3 % 4]
     result = solve(in_units(tiny(seed), factor), iterations=600)
-    assert result.objective * factor == pytest.approx(optimum(seed), rel=2e-6)
+    assert result.objective * factor == pytest.approx(tiny_optimum(seed), rel=2e-6)
 
 
 @pytest.mark.parametrize("seed", range(0, 30, 4))
 def test_auto_proves_a_tiny_shop(seed):
     result = solve(tiny(seed))
     assert result.optimal
-    assert result.objective == pytest.approx(optimum(seed), rel=2e-6)
+    assert result.objective == pytest.approx(tiny_optimum(seed), rel=2e-6)
 
 
 @pytest.mark.parametrize("seed", range(1, 30, 5))
 def test_golden_section_comes_near_brute_force_and_claims_only_the_bound(seed):
     result = solve(tiny(seed), method="golden_section")
-    assert optimum(seed) * (1 - 2e-6) <= result.objective <= optimum(seed) * 1.02
+    assert tiny_optimum(seed) * (1 - 2e-6) <= result.objective <= tiny_optimum(seed) * 1.02
     assert result.bound == pytest.approx(lower_bound(parsed(tiny(seed))))
 
 
@@ -164,6 +164,17 @@ def test_auto_comes_close_to_the_bound_on_fifty_products(streaming):
     assert min(operation["start"] for operation in result.schedule["operations"]) >= 0
 
 
-def test_two_threads_share_a_search():
+def test_a_thread_goes_on_from_the_best_of_another(monkeypatch):
+    run = Run(Budget(300, 300))
+    problem, first = begin(parsed(job_shop(5, 15, 5, 0.8)), run)
+    second_thread = Search(problem, run, Budget(300, 1), first, 1)
+    list(Search(problem, run, run.budget, first, 0).rounds())
+    shared, starts = run.best.state, []
+    monkeypatch.setattr(search, "Annealer", lambda *given: starts.append(given[1]) or Annealer(*given))
+    list(second_thread.rounds())
+    assert starts[0].after.tolist() == shared.after.tolist() != first.after.tolist()
+
+
+def test_two_threads_give_a_valid_schedule():
     problem = job_shop(5, 15, 5, 0.8)
     assert solvers.check(problem, solve(problem, threads=2, time_limit=0.3).schedule).valid

@@ -1,0 +1,1 @@
+"""Branch and bound, which proves the optimum of a small shop."""
