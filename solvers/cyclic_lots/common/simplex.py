@@ -31,7 +31,10 @@ class Network(NamedTuple):
     weight: Floats
     walk: Floats
     """The cycle time, and the direction in which it has been moving."""
-    penalty: float
+    penalty: Floats
+    """By arc: the price of breaking it by one unit of time. Infinite on a machine."""
+    noise: float
+    """A pull this small is rounding."""
     setup_cost: float
     slope: float
     """Of the holding cost if no lot waits."""
@@ -86,12 +89,7 @@ def _price(net: Network, arc: int) -> float:
     """The cost of a unit more slack, on an arc outside the forest."""
     if net.state[arc] == LOOSE:
         return net.weight[arc]
-    return -net.penalty if net.state[arc] == BROKEN else 0.0
-
-
-@inline
-def _steepest(net: Network, arc: int) -> float:
-    return net.penalty if arc < len(net.begin) else math.inf
+    return -net.penalty[arc] if net.state[arc] == BROKEN else 0.0
 
 
 @inline
@@ -154,7 +152,7 @@ def _weigh(net: Network, forest: Forest) -> None:
 @hot
 def _move_subtrees(net: Network, forest: Forest) -> bool:
     """Make every move that the others leave valid, leaves first. Returns whether there was one."""
-    moved, noise = False, 1e-13 * net.penalty
+    moved, noise = False, net.noise
     for place in range(len(net.begin) - 1, -1, -1):
         top = forest.order[place]
         pull, arc = forest.pull[top], forest.parent_arc[top]
@@ -166,7 +164,7 @@ def _move_subtrees(net: Network, forest: Forest) -> bool:
         elif (net.head[arc] == top) == (direction > 0):
             if abs(pull) > net.weight[arc] + noise:
                 moved |= _move_subtree(net, forest, top, direction, LOOSE)
-        elif abs(pull) > _steepest(net, arc) + noise:
+        elif abs(pull) > net.penalty[arc] + noise:
             moved |= _move_subtree(net, forest, top, direction, BROKEN)
     return moved
 
@@ -235,7 +233,7 @@ def _move_cycle(net: Network, forest: Forest) -> bool:
 def _exchange(net: Network, forest: Forest, entering: int) -> bool:
     """Let an arc into the forest for the one on its loop that gives way first. Returns whether any can."""
     head, tail, was_loose = net.head[entering], _tail(net, entering), net.state[entering] == LOOSE
-    least, leaving = net.weight[entering] + _steepest(net, entering), entering
+    least, leaving = net.weight[entering] + net.penalty[entering], entering
     leaves_as = BROKEN if was_loose else LOOSE
     for step, other, pushed in ((head, tail, was_loose), (tail, head, not was_loose)):
         while not _below(forest, other, step):
@@ -246,7 +244,7 @@ def _exchange(net: Network, forest: Forest, entering: int) -> bool:
             points_down = net.head[arc] == step
             strain = forest.pull[step] if points_down else -forest.pull[step]
             opens = points_down == pushed
-            room = strain + net.weight[arc] if opens else _steepest(net, arc) - strain
+            room = strain + net.weight[arc] if opens else net.penalty[arc] - strain
             if room < least:
                 least, leaving, leaves_as = room, arc, LOOSE if opens else BROKEN
             step = forest.parent[step]

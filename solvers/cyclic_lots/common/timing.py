@@ -26,13 +26,22 @@ def timed(
         _optimise(net, stop)
         cycle, count = float(net.walk[CYCLE]), len(net.begin)
         wheel = wheel._replace(cycle=cycle, phase=net.begin / cycle % 1, idle=net.slack[count:] / cycle)
-        missed_by = ON_TIME
+        missed_by = _still_chased(shop, net.slack[:count] / cycle)
         # There may be more to gain if a wrap count has changed, or the piece of the cost, and with it the lags.
         wait = net.slack[:count][shop.weight > 0] / cycle
         same_wraps = np.all((wait >= -ON_TIME) & (wait < 1 - ON_TIME))
         if stop() or (same_wraps and np.array_equal(whole, _moves_whole(shop, cycle))):
             break
     return wheel
+
+
+def _still_chased(shop: Shop, wait: Floats) -> Floats:
+    """Of the lots that missed, the cheaper half wait a turn. That may leave room to catch the others up."""
+    missed = np.flatnonzero(shop.goes_on & (wait < -ON_TIME))
+    chased = missed[np.argsort(-shop.weight[missed], kind="stable")[: len(missed) // 2]]
+    missed_by = np.full(len(wait), ON_TIME)
+    missed_by[chased] -= wait[chased]
+    return missed_by
 
 
 def _moves_whole(shop: Shop, cycle: float) -> Floats:
@@ -54,6 +63,8 @@ def _network(shop: Shop, wheel: Wheel, missed_by: float | Floats, keep_cycle: bo
     state[:count][~shop.goes_on] = ABSENT
     state[count:][state[count:] == BROKEN] = TIGHT
     slope = shop.stock_slope + float((shop.weight * shop.overlap)[whole].sum())
+    # Steep enough to outweigh all waiting. Where some lot must miss its step, it is one that is cheap to hold.
+    penalty = 4 * (shop.weight.sum() + count * shop.weight)
     return Network(
         begin=phase * cycle,
         before=wheel.before,
@@ -63,7 +74,8 @@ def _network(shop: Shop, wheel: Wheel, missed_by: float | Floats, keep_cycle: bo
         stretch=np.concatenate([route_stretch, turns - shop.share]),
         weight=np.concatenate([shop.weight, np.zeros(count)]),
         walk=np.array([cycle, 0.0]),
-        penalty=4 * float(shop.weight.sum()),
+        penalty=np.concatenate([penalty, np.full(count, np.inf)]),
+        noise=1e-13 * float(penalty.max()),
         setup_cost=shop.setup_cost,
         slope=slope,
         min_cycle=cycle if keep_cycle else shop.min_cycle,

@@ -8,7 +8,7 @@ from solvers.cyclic_lots.arrays import lags, lengths
 from solvers.cyclic_lots.common.problem import Problem
 from solvers.cyclic_lots.common.timing import timed
 from solvers.cyclic_lots.common.wheel import lay_out, schedule_of, waits
-from tests.solvers.cyclic_lots.shops import parsed
+from tests.solvers.cyclic_lots.shops import parsed, product, shop, step
 
 
 def linear_programme(problem, wheel, cycle):
@@ -37,3 +37,14 @@ def test_timing_is_as_good_as_a_linear_programme_at_any_nearby_cycle(seed):
     assert linear_programme(problem, wheel, wheel.cycle * (1 + 1e-9)) == pytest.approx(cost)
     for factor in (0.9, 0.999, 1.001, 1.1):
         assert linear_programme(problem, wheel, wheel.cycle * factor) >= cost * (1 - 1e-8)
+
+
+@pytest.mark.parametrize("holding", [(1, 10), (10, 1)])
+def test_where_one_of_two_lots_must_miss_its_step_the_cheaper_does(holding):
+    """Each lot runs on its second machine just before the other starts there, so both cannot go straight on."""
+    routes = zip("PQ", ("AB", "BA"), holding, strict=True)
+    products = [product(name, 10, step(one, 100, cost), step(two, 100, 1)) for name, (one, two), cost in routes]
+    problem = Problem(parsed(shop({"A": 1, "B": 1}, *products, min_cycle_time=1, max_cycle_time=1)))
+    wheel = lay_out(problem.shop, 1.0, problem.machine, np.array([0.1, 0.0, 0.1, 0.0]))
+    waited = waits(problem.shop, timed(problem.shop, wheel, lambda: False, missed_by=0.5))[::2]
+    assert waited[np.argmax(holding)] == pytest.approx(0, abs=1e-9)
