@@ -11,7 +11,7 @@ from solvers.cyclic_lots.common.wheel import ON_TIME, Wheel, copy_of
 MOVES_AN_ITERATION = 100
 
 
-FIRST_MISS, LAST_MISS = 0.25, 3.0
+FIRST_MISS, LAST_MISS = 0.25, 5.0
 """What missing the next step by a typical step costs, in cycles of waiting, at the two ends of a round."""
 
 DEAR_TURN = 20.0

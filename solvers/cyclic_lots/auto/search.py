@@ -35,7 +35,7 @@ class Search:
         self._rng, self._random = seeded(run.seed, lane), random.Random(f"{run.seed}/{lane}")
         self._steps = len(wheel.phase)
         # In iterations. Past the longest, more rounds do better than longer ones.
-        self._shortest, self._longest = max(4.0, self._steps / 4), max(50.0, self._steps**2.5 / 6)
+        self._shortest, self._longest = max(4.0, self._steps / 4), max(50.0, self._steps**3 / 120)
         # The more steps a stage has, the further they must be free to wander, and the more one miss costs.
         crowd = self._steps / len(problem.stages)
         self._hot = max(0.7, 0.21 * crowd**0.6)
@@ -55,7 +55,7 @@ class Search:
                 self._round(self._at(self._likely), self._hot, length)
                 length *= GROWTH
             else:
-                self._round(self._at(self._likely), self._hot, max(self._shortest, 0.75 * left))
+                self._round(self._at(self._likely), self._hot, max(self._shortest, min(longest, 0.75 * left)))
                 length = longest
             yield
             left = (budget.spent - spent) * (1 - budget.fraction) / max(budget.fraction - began, 1e-12)

@@ -42,9 +42,7 @@ class Tree:
             table=np.empty((levels, count + 3, count + 3)),
             machine=np.tile(self._plain_machines(), (levels, 1)),
             group=np.tile(group, (levels, 1)),
-            work=np.tile(
-                np.bincount(group, shop.share / self._steps.machines, count), (levels, 1)
-            ),
+            work=np.tile(np.bincount(group, shop.share / self._steps.machines, count), (levels, 1)),
             rule_count=np.full(levels, len(rules)),
             clash=np.zeros(levels, np.int64),
             branch=np.zeros(levels, np.int64),
