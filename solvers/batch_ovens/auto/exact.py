@@ -122,6 +122,12 @@ def _may_pay(objective: Floats, group: int) -> bool:
 
 
 @inline
+def _next_subset(group: int, subset: int, may_grow: bool) -> int:
+    """In rising order, and 0 after the last. Unless it may grow, those that only add lower orders to it are skipped."""
+    return ((subset | ~group) + (1 if may_grow else subset & -subset)) & group
+
+
+@inline
 def _label(plant: Plant, sets: Sets, table: Table, ceiling: float, oven: int, group: int) -> int:
     """Try each subset as the last batch, and return the work done."""
     first = past = sets.first_label[group]
@@ -129,9 +135,10 @@ def _label(plant: Plant, sets: Sets, table: Table, ceiling: float, oven: int, gr
         return OUT_OF_LABELS
     if group == 0:
         past = _add_label(table.labels, first, past, 0.0, 0.0, 0, 0)
-    batch, work = group, 0
+    batch, work = group & -group, 0
     while batch:
-        if sets.size[batch] <= plant.capacity[oven]:
+        fits = sets.size[batch] <= plant.capacity[oven]
+        if fits:
             for before in range(sets.first_label[group ^ batch], sets.first_label[(group ^ batch) + 1]):
                 ready, length = max(table.labels[before].end, sets.release[batch]), sets.length[batch]
                 end = earliest_start(plant.calendars, oven, ready, length) + length
@@ -141,7 +148,7 @@ def _label(plant: Plant, sets: Sets, table: Table, ceiling: float, oven: int, gr
                     if past == len(table.labels):
                         return OUT_OF_LABELS
                 work += 5
-        batch, work = (batch - 1) & group, work + 1
+        batch, work = _next_subset(group, batch, fits), work + 1
     sets.first_label[group + 1] = past
     for label in range(first, past):
         if table.labels[label].cost < table.own[oven, group]:
@@ -180,7 +187,7 @@ def _share_out(plant: Plant, table: Table, ceiling: float, oven: int, group: int
     if oven == 0:
         return 0
     needed = group == table.own.shape[1] - 1 if oven == len(table.own) - 1 else _may_pay(table.shared[oven], group)
-    choice = taken = group & ~table.barred[oven]
+    choice, taken = group & ~table.barred[oven], 0
     best, work = min(ceiling, table.own[oven, group]), 0
     while needed:
         here, elsewhere = table.own[oven, taken], table.shared[oven - 1, group ^ taken]
@@ -188,5 +195,6 @@ def _share_out(plant: Plant, table: Table, ceiling: float, oven: int, group: int
         if value < best:
             best = table.shared[oven, group] = value
             table.share[oven, group] = taken
-        needed, taken, work = taken != 0, (taken - 1) & choice, work + 1
+        taken = _next_subset(choice, taken, here < best)
+        needed, work = taken != 0, work + 1
     return work
