@@ -126,6 +126,20 @@ def is_drafted(batches: Batches, slots: int, batch: int) -> bool:
 
 
 @inline
+def changes_anything(batches: Batches, slots: int) -> bool:
+    """Many moves end by putting every order back where it was."""
+    for slot in range(slots):
+        draft = batches.all[slot]
+        for index in range(draft.count):
+            if batches.batch_of[batches.drafted[slot, index]] != draft.source:
+                return True
+        source = batches.all[draft.source]
+        if draft.count and (draft.oven != source.oven or draft.position != source.position):
+            return True
+    return False
+
+
+@inline
 def adopt(batches: Batches, slot: int) -> int:
     """Make a draft real, and return its batch. An empty draft ends its source and gives `NONE`."""
     draft, spare = batches.all[slot], batches.spare

@@ -15,6 +15,7 @@ from solvers.core.jit import Floats, Ints, hot, inline
 
 LONGEST_RUN = 16
 """Of batches that one move sends to another oven."""
+LONG_TAIL, UNKNOWN = 12, -1.0
 CHANGE = np.dtype([("oven", np.int64), ("position", np.int64), ("batch", np.int64)])
 """Put a batch or draft in before this position; with `NONE`, take out the batch that is there."""
 TAIL = np.dtype([("oven", np.int64), ("position", np.int64), ("clock", np.float64)])
@@ -28,6 +29,11 @@ class Lines(NamedTuple):
     """By oven, how many batches."""
     price: Floats
     """By oven, of a unit of its time. It favours tight batches where lateness does not tell."""
+    pressure: Floats
+    """By oven and position, the weight of the late orders that a delay there would hold up, as `time_all` found it.
+
+    It is `UNKNOWN` where a delay would reach few batches, which are quickly walked.
+    """
     changes: Records
     tails: Records
     scratch: Ints
@@ -40,8 +46,8 @@ def lines_of(plant: Plant, table: Timetable, batches: Batches, price: Floats) ->
     batch = np.empty((len(count), len(plant.orders)), np.int32)
     batch[table.oven, position] = SLOTS + np.arange(len(position))
     batches.all["position"][SLOTS : SLOTS + len(position)] = position
-    scratch = np.empty(len(plant.orders) + SLOTS, np.int64)
-    return Lines(batch, count, price, np.zeros(4 * LONGEST_RUN, CHANGE), np.zeros(2 * SLOTS, TAIL), scratch)
+    pressure, scratch = np.zeros(batch.shape, np.float32), np.empty(len(plant.orders) + SLOTS, np.int64)
+    return Lines(batch, count, price, pressure, np.zeros(4 * LONGEST_RUN, CHANGE), np.zeros(2 * SLOTS, TAIL), scratch)
 
 
 @hot
@@ -54,7 +60,38 @@ def time_all(plant: Plant, batches: Batches, lines: Lines) -> float:
             clock = batches.all[batch].end = _end(plant, batches, batch, oven, clock)
             batches.all[batch].cost = _cost(plant, batches, batch, clock)
             total += batches.all[batch].cost
+        _note_pressure(plant, batches, lines, oven)
     return total
+
+
+@inline
+def _note_pressure(plant: Plant, batches: Batches, lines: Lines, oven: int) -> None:
+    weight, unbroken = 0.0, 0
+    for position in range(lines.held[oven] - 1, -1, -1):
+        held = batches.all[lines.batch[oven, position]]
+        order, unbroken = held.head, unbroken + 1
+        while order != NONE:
+            weight += plant.orders[order].weight * (held.end > plant.orders[order].due)
+            order = batches.following[order]
+        if held.end > free_at(batches, lines, oven, position) + held.length:
+            weight, unbroken = 0.0, 0
+        lines.pressure[oven, position] = weight if unbroken >= LONG_TAIL else UNKNOWN
+
+
+@inline
+def _least_rise(batches: Batches, lines: Lines, tails: int) -> float:
+    """Of the tails, without walking them. Tardiness is convex in a shift, so it rises by at least its slope."""
+    rise = 0.0
+    for index in range(tails):
+        tail = lines.tails[index]
+        shift = tail.clock - free_at(batches, lines, tail.oven, tail.position)
+        if tail.position < lines.held[tail.oven]:
+            pressure = lines.pressure[tail.oven, tail.position]
+            if pressure != UNKNOWN:
+                rise += shift * pressure
+            elif shift < 0:
+                return -np.inf
+    return rise
 
 
 @inline
@@ -134,6 +171,8 @@ def is_affordable(plant: Plant, batches: Batches, lines: Lines, changes: int, al
         tail = lines.tails[tails]
         tail.oven, tail.position, tail.clock = oven, position, clock
         tails += 1
+    if rise + _least_rise(batches, lines, tails) > allowed_rise:
+        return False
     # Tails that move earlier come first. After them the cost only rises, so the walk can give up early.
     for later in range(2):
         for index in range(tails):

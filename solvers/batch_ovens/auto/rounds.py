@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.batch_ovens.arrays import grain_of
 from solvers.batch_ovens.auto import packing, sequencing
-from solvers.batch_ovens.common.plan import Desk, Plan, objective_of, timetable_of
+from solvers.batch_ovens.common.plan import Desk, objective_of, timetable_of
 from solvers.core.budget import Budget
 from solvers.core.jit import Floats, Ints
 from solvers.core.rng import seeded
@@ -21,11 +21,17 @@ ENOUGH = 3000
 """With fewer moves for each order, a round starts cooler, as it could not rebuild what it melts."""
 AS_GOOD = 0.003
 """How far above the best a reheat may end and still be kept, at first."""
+SMALL = 60
+"""Fewer orders than this soon find their places again, so their long rounds are hotter."""
+STALLED = 50
+"""Reheats in a row without a gain, after which the search tries its luck elsewhere."""
+LAST_RESTART, HOME = 0.7, 0.85
+"""Shares of the budget. From the second on, only the best plan is worked on."""
 
 
 class Rounds(ABC):
-    def __init__(self, desk: Desk, rents: Floats, lane: int, budget: Budget) -> None:
-        self._desk, self._rents, self._budget = desk, rents, budget
+    def __init__(self, desk: Desk, lane: int, budget: Budget) -> None:
+        self._desk, self._budget = desk, budget
         self._orders, self._grain = len(desk.plant.orders), grain_of(desk.plant)
         self._rng, self._dice = seeded(desk.run.seed, lane), np.random.default_rng([desk.run.seed, lane])
         self._number = 0
@@ -79,6 +85,10 @@ class Rounds(ABC):
 class PackingRounds(Rounds):
     """Ever longer rounds from the best plan. Temperatures count in the waste per order."""
 
+    def __init__(self, desk: Desk, rents: Floats, lane: int, budget: Budget) -> None:
+        super().__init__(desk, lane, budget)
+        self._rents = rents
+
     def first(self, share: float) -> None:
         self._round(self._first_share(share), 0.3)
 
@@ -102,42 +112,66 @@ class PackingRounds(Rounds):
 class SequencingRounds(Rounds):
     """A long round, then short reheats of all the plan or of a stretch of time, each kept if it is about as good.
 
-    Temperatures count in the mean weight times the mean duration.
+    When they stall, a hotter long round restarts the search. Its plan is not judged against the best until reheats
+    have had their turn at it too. Temperatures count in the mean weight times the mean duration.
     """
 
-    _plan: Plan | None = None
+    def __init__(self, desk: Desk, lane: int, budget: Budget) -> None:
+        super().__init__(desk, lane, budget)
+        self._plan, self._value, self._idle = desk.best, desk.run.best_value, 0
+        self._record = self._value
+        """The least objective since the last restart."""
+        self._left_at = 0.0
+        """The best objective at the last restart."""
 
     def first(self, share: float) -> None:
         self._round(self._first_share(share), 0.02, self._dice.permutation(self._orders))
 
     def next(self) -> None:
         count, dice = self._orders, self._dice
-        if self._number % 60 == 0:
-            moves = min(0.4 * self._moves_left, LONG_ROUND * count) if count <= 1000 else self._moves_left
-            heat, focus = 2.0 * min(1.0, moves / count / ENOUGH), dice.permutation(count)
+        if self._number == 0:
+            self._long_round(1.0)
+        elif self._idle >= STALLED and self._budget.fraction < LAST_RESTART:
+            self._left_at, self._record = self._desk.run.best_value, np.inf
+            self._long_round(1.5 * 3 ** dice.random())
         else:
             focus = self._stretch() if count > 400 or dice.random() < 0.5 else dice.permutation(count)
-            moves, heat = max(REHEAT * len(focus), 30_000), 0.08 * 20 ** dice.random()
+            self._round(self._share_for(max(REHEAT * len(focus), 30_000)), 0.08 * 20 ** dice.random(), focus)
         self._number += 1
-        self._round(self._share_for(moves), max(heat, 0.02), focus)
+
+    def _long_round(self, boldness: float) -> None:
+        """A large plant has no moves to spare for reheats, but leaves a few for the threads to meet."""
+        count = self._orders
+        moves = min((0.3 if count <= 1000 else 0.85) * self._moves_left, LONG_ROUND * count)
+        heat = 0.22 * boldness * max(1.0, SMALL / count) * (moves / count / ENOUGH) ** 0.5
+        self._round(self._share_for(moves), max(heat, 0.02), self._dice.permutation(count))
 
     def _stretch(self) -> Ints:
         """Orders that run at about the same time."""
-        table = timetable_of(self._desk.plant, self._plan or self._desk.best)
+        table = timetable_of(self._desk.plant, self._plan)
         by_start = table.members[np.argsort(table.start[table.batch_of_member], kind="stable")]
         reach = 1 + int(min(self._orders, 400) * self._dice.uniform(0.1, 0.3))
         middle = int(self._dice.integers(self._orders))
         return by_start[max(0, middle - reach) : middle + reach].copy()
 
     def _round(self, share: float, heat: float, focus: Ints) -> None:
-        desk, plan = self._desk, self._plan
-        near = desk.run.best_value * (1 + AS_GOOD * (1 - self._budget.fraction))
-        if plan is None or objective_of(desk.plant, plan) > near:
-            plan = desk.best
+        desk, margin = self._desk, 1 + AS_GOOD * (1 - self._budget.fraction)
+        self._catch_up(margin)
         shuffled = self._dice.permutation(self._orders)
-        plant, search = sequencing.sequencing_of(desk.plant, plan, desk.run.best_value, self._step(), shuffled)
+        plant, search = sequencing.sequencing_of(desk.plant, self._plan, desk.run.best_value, self._step(), shuffled)
         unit = float(plant.orders["weight"].mean() * plant.orders["duration"].mean())
         temperatures = heat * unit, heat / 6 * unit, min(heat / 12, 0.004) * unit
         self._cool(partial(sequencing.anneal, plant, search, focus, self._rng), search, share, temperatures)
         reached = sequencing.plan_of(search)
-        self._plan = reached if objective_of(desk.plant, reached) <= near else plan
+        value = objective_of(desk.plant, reached)
+        self._idle = 0 if value < self._record * (1 - 1e-9) else self._idle + 1
+        if value <= self._record * margin:
+            self._plan, self._value, self._record = reached, value, min(value, self._record)
+
+    def _catch_up(self, margin: float) -> None:
+        """Go on from the best plan of any thread, unless this one is about as good, or is away on a restart."""
+        best = self._desk.run.best_value
+        if best < self._left_at or not self._left_at or self._budget.fraction >= HOME:
+            self._record = best
+            if self._value > best * margin:
+                self._plan, self._value, self._idle = self._desk.best, best, 0

@@ -10,16 +10,18 @@ import numpy as np
 
 from solvers.batch_ovens.arrays import Plant, Records
 from solvers.batch_ovens.auto import moves, refill
-from solvers.batch_ovens.auto.draft import Batches, batches_of
+from solvers.batch_ovens.auto.draft import Batches, batches_of, changes_anything
 from solvers.batch_ovens.auto.lines import Lines, apply_changes, free_at, is_affordable, lines_of, time_all
+from solvers.batch_ovens.auto.reseat import reseat
 from solvers.batch_ovens.common.plan import Plan, timetable_of
 from solvers.core.jit import Ints, hot, inline
 from solvers.core.rng import Rng, allowance, below, uniform
 
-AIM = np.dtype([("best", np.float64), ("step", np.float64), ("last_oven", np.int64)])
+AIM = np.dtype([("best", np.float64), ("step", np.float64), ("worth", np.float64), ("last_oven", np.int64)])
+"""`worth` is roughly what a unit of oven space costs."""
 
 # A move is of the first kind whose number is above a uniform draw, and otherwise an exchange.
-REDEAL, TRADE_RUNS, SPLIT_OFF, DISSOLVE, REGROUP = 0.12, 0.38, 0.51, 0.54, 0.67
+REDEAL, TRADE_RUNS, SPLIT_OFF, DISSOLVE, RESEAT, REGROUP = 0.09, 0.39, 0.50, 0.54, 0.77, 0.84
 TOP_UP = 0.3
 """How often a move also fills the room that it leaves."""
 
@@ -34,16 +36,19 @@ class Sequencing(NamedTuple):
 
 def sequencing_of(plant: Plant, plan: Plan, best: float, step: float, shuffled: Ints) -> tuple[Plant, Sequencing]:
     """A search from `plan` for an objective below `best`, and the plant as that search sees it."""
-    orders = plant.orders.copy()
+    orders, table = plant.orders.copy(), timetable_of(plant, plan)
     if plant.tardiness:
-        likeness, price = orders["due"], 0.05 * orders["weight"].mean() * plant.capacity / plant.capacity.mean()
+        end = np.empty(len(orders))
+        end[table.members] = table.end[table.batch_of_member]
+        likeness = np.maximum(orders["due"], end)
+        price = 0.05 * orders["weight"].mean() * plant.capacity / plant.capacity.mean()
+        worth = float(orders["weight"] @ (0.02 + (end > orders["due"])) / plant.capacity.sum() / 2)
     else:
-        likeness, price = orders["duration"], 0.5 * plant.capacity
+        likeness, price, worth = orders["duration"], 0.5 * plant.capacity, 1.0
         orders["due"], orders["weight"] = best - step, orders["size"] + 0.2 * plant.capacity.mean()
     plant = plant._replace(orders=orders)
-    table = timetable_of(plant, plan)
     batches = batches_of(plant, table, np.lexsort((shuffled, likeness, orders["family"])))
-    aim = np.array([(best, step, 0)], AIM)
+    aim = np.array([(best, step, worth, 0)], AIM)
     return plant, Sequencing(batches, lines_of(plant, table, batches, price), aim, plan.copy())
 
 
@@ -60,7 +65,7 @@ def anneal(plant: Plant, search: Sequencing, focus: Ints, rng: Rng, steps: int, 
     tardiness, next_look = time_all(plant, batches, lines), 0
     for step in range(steps):
         temperature *= cooling
-        changes, slots = _propose(plant, batches, lines, rng, focus[below(rng, len(focus))])
+        changes, slots = _propose(plant, search, rng, focus[below(rng, len(focus))])
         accepted = changes > 0 and is_affordable(plant, batches, lines, changes, allowance(rng, temperature))
         if accepted:
             tardiness += apply_changes(plant, batches, lines, changes, slots)
@@ -68,13 +73,13 @@ def anneal(plant: Plant, search: Sequencing, focus: Ints, rng: Rng, steps: int, 
             value = tardiness if plant.tardiness else _makespan_if_best(search)
             if value < search.aim[0].best * (1 - 1e-9):
                 # A copy costs as much as many moves, and on a large plant most accepted moves set a record.
-                tardiness, next_look = _keep(plant, search, value, tardiness), step + len(plant.orders) // 64
+                tardiness, next_look = _keep(plant, search, value, tardiness), step + len(plant.orders) // 8
 
 
 @inline
-def _propose(plant: Plant, batches: Batches, lines: Lines, rng: Rng, order: int) -> tuple[int, int]:
+def _propose(plant: Plant, search: Sequencing, rng: Rng, order: int) -> tuple[int, int]:
     """Draw a move for an order, and return its numbers of changes and of slots."""
-    kind = uniform(rng)
+    batches, lines, kind = search.batches, search.lines, uniform(rng)
     if kind < REDEAL:
         slots = refill.redeal(plant, batches, lines, rng, order, below(rng, refill.KINDS))
     elif kind < SPLIT_OFF:
@@ -84,6 +89,8 @@ def _propose(plant: Plant, batches: Batches, lines: Lines, rng: Rng, order: int)
         slots = moves.split_off(plant, batches, lines, rng, order, instant)
     elif kind < DISSOLVE:
         slots = moves.dissolve(plant, batches, lines, rng, batches.batch_of[order])
+    elif kind < RESEAT:
+        slots = reseat(plant, batches, lines, rng, order, search.aim[0].worth)
     else:
         other = moves.any_partner(plant, batches, lines, rng, order)
         if kind < REGROUP:
@@ -92,7 +99,7 @@ def _propose(plant: Plant, batches: Batches, lines: Lines, rng: Rng, order: int)
             slots = moves.exchange(plant, batches, rng, order, other)
     if slots and kind >= REDEAL and uniform(rng) < TOP_UP:
         slots = moves.top_up(plant, batches, lines, rng, below(rng, 2), slots)
-    return moves.list_drafts(batches, lines, slots), slots
+    return moves.list_drafts(batches, lines, slots) if changes_anything(batches, slots) else 0, slots
 
 
 @inline

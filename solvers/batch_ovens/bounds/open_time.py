@@ -24,6 +24,13 @@ class OpenTime:
         piece = np.searchsorted(self._instants, instants, side="right") - 1
         return self._totals[piece] + self._rates[piece] * (instants - self._instants[piece])
 
+    def means(self, edges: Floats) -> Floats:
+        """Of `until`, between each two edges. They begin at 0."""
+        instants = np.union1d(edges, self._instants[self._instants < edges[-1]])
+        totals = self.until(instants)
+        pieces = (totals[:-1] + totals[1:]) / 2 * np.diff(instants)
+        return np.add.reduceat(pieces, np.searchsorted(instants, edges[:-1])) / np.diff(edges)
+
     def finish(self, ready: Floats, work: Floats) -> float:
         """The first instant by which each amount of work can be done, if it cannot begin before it is ready."""
         # The margin keeps work that ends just as the ovens close from being carried past the break by rounding.

@@ -14,10 +14,10 @@ POOLS = 4
 
 
 def pool_bound(plant: Plant) -> float:
-    return max(_finish(plant, pool) for pool in _pools(plant))
+    return max(_finish(plant, pool) for pool in pools_of(plant))
 
 
-def _pools(plant: Plant) -> Iterator[Bools]:
+def pools_of(plant: Plant) -> Iterator[Bools]:
     """Sets of ovens that some orders cannot do without: the levels of equation 8, and the orders' own lists."""
     orders, capacity = plant.orders, plant.capacity
     area, levels = orders["size"] * orders["duration"], np.unique(capacity)
@@ -29,10 +29,15 @@ def _pools(plant: Plant) -> Iterator[Bools]:
     yield from plant.allowed[1 + np.argsort(-load[1:])[:POOLS]]
 
 
+def depend_on(plant: Plant, pool: Bools) -> Bools:
+    """By order, whether it fits no oven outside the pool."""
+    largest_outside = np.where(plant.allowed & ~pool, plant.capacity, -1.0).max(axis=1)
+    return plant.orders["size"] > largest_outside[plant.orders["choice"]]
+
+
 def _finish(plant: Plant, pool: Bools) -> float:
     """When the pool can have finished the orders that fit no other oven: by their area, and by their batches."""
-    largest_outside = np.where(plant.allowed & ~pool, plant.capacity, -1.0).max(axis=1)
-    orders = plant.orders[plant.orders["size"] > largest_outside[plant.orders["choice"]]]
+    orders = plant.orders[depend_on(plant, pool)]
     if not len(orders):
         return 0.0
     orders = orders[np.argsort(-orders["release"])]

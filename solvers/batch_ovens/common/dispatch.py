@@ -77,10 +77,7 @@ def yard_of(plant: Plant, plan: Plan) -> Yard:
 def dispatch(plant: Plant, rule: Rule, yard: Yard, decisions: int) -> bool:
     """Make at most this many decisions, and return whether every order is placed."""
     for _ in range(decisions):
-        oven = 0
-        for other in range(len(yard.clock)):
-            if (yard.clock[other], plant.capacity[other]) < (yard.clock[oven], plant.capacity[oven]):
-                oven = other
+        oven = first_free(plant, yard.clock)
         if yard.clock[oven] == np.inf:
             return True
         seen = _look(plant, rule, yard, oven)
@@ -92,7 +89,18 @@ def dispatch(plant: Plant, rule: Rule, yard: Yard, decisions: int) -> bool:
 
 
 @inline
-def _closes(plant: Plant, oven: int, instant: float) -> float:
+def first_free(plant: Plant, clock: Floats) -> int:
+    """Of the ovens that are free first, the smallest."""
+    oven = 0
+    for other in range(len(clock)):
+        if (clock[other], plant.capacity[other]) < (clock[oven], plant.capacity[oven]):
+            oven = other
+    return oven
+
+
+@inline
+def closing(plant: Plant, oven: int, instant: float) -> float:
+    """When the oven's next downtime begins."""
     window = next_window(plant.calendars, oven, instant)
     return plant.calendars.start[window] + SLACK if window < plant.calendars.first[oven + 1] else np.inf
 
@@ -101,7 +109,7 @@ def _closes(plant: Plant, oven: int, instant: float) -> float:
 def _look(plant: Plant, rule: Rule, yard: Yard, oven: int) -> int:
     """List the orders that could begin soon and end before the oven closes, and return their number."""
     end, clock, seen, horizon = len(plant.orders), yard.clock[oven], 0, np.inf
-    closes, before, order = _closes(plant, oven, clock), end, yard.behind[end]
+    closes, before, order = closing(plant, oven, clock), end, yard.behind[end]
     while order != end and seen < rule.sight and plant.orders[order].release <= min(horizon, max(clock, closes)):
         wanted = plant.orders[order]
         if yard.plan.oven[order] != UNPLACED:
@@ -135,7 +143,7 @@ def _next_chance(plant: Plant, yard: Yard, oven: int) -> float:
 def _load(plant: Plant, yard: Yard, oven: int, seen: int) -> None:
     """The most urgent order leads a batch, in the best of the shapes that it and one other order ask for."""
     listed, clock = _shortlist(plant, yard, seen), yard.clock[oven]
-    leader, closes = plant.orders[yard.shortlist[0]], _closes(plant, oven, clock)
+    leader, closes = plant.orders[yard.shortlist[0]], closing(plant, oven, clock)
     best, start, length = -1.0, 0.0, 0.0
     for index in range(min(listed, SHAPES)):
         other = plant.orders[yard.shortlist[index]]

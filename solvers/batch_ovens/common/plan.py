@@ -73,6 +73,13 @@ def objective_of(plant: Plant, plan: Plan) -> float:
     return float((plant.orders["weight"][table.members] * np.maximum(delay, 0.0)).sum())
 
 
+def fill_of(plant: Plant, plan: Plan) -> float:
+    """The share of its batches' capacity times length that the orders use."""
+    table = timetable_of(plant, plan)
+    space = float(plant.capacity[table.oven] @ (table.end - table.start))
+    return float(plant.orders["size"] @ plant.orders["duration"]) / space if space else 1.0
+
+
 def in_order_of(plant: Plant, plan: Plan, key: Floats) -> Plan:
     """The same batches on the same ovens, run in the order of the least key among each one's orders."""
     table = timetable_of(plant, plan)

@@ -6,6 +6,7 @@ from solvers.batch_ovens import multifit, retime
 from solvers.batch_ovens.arrays import has_clocks, plant_of
 from solvers.batch_ovens.bounds import rounded_up
 from solvers.batch_ovens.check import check
+from solvers.batch_ovens.common.bisection import bisect
 from solvers.batch_ovens.common.dispatch import completed
 from solvers.batch_ovens.common.plan import Desk, empty_plan, objective_of, schedule_of
 from solvers.batch_ovens.milp.batching import Batching
@@ -18,7 +19,7 @@ from solvers.core.run import Run
 def solve(request: OvenRequest, run: Run[OvenSchedule]) -> None:
     plant = plant_of(request)
     desk, clocks = Desk(request, plant, run), has_clocks(plant)
-    desk.offer(completed(plant, empty_plan(len(plant.orders))) if clocks else multifit.bisect(desk, until=0.0))
+    desk.offer(completed(plant, empty_plan(len(plant.orders))) if clocks else bisect(desk, until=0.0))
     if run.start:
         desk.offer(retime.plan_from(request, plant, run.start))
     if run.budget.interrupted:
