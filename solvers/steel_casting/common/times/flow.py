@@ -5,6 +5,8 @@ out-of-kilter method with Dijkstra's search. It suits a local search because it 
 because its value only rises, so a bad move is given up early.
 """
 
+from typing import Any
+
 import numpy as np
 
 from solvers.core.jit import hot, inline
@@ -12,6 +14,10 @@ from solvers.steel_casting.arrays import Records
 from solvers.steel_casting.common.times.graph import NONE, Network, forget_excess, save_arc, slack
 
 SETTLED, TOO_DEAR, IMPOSSIBLE, PAUSED = 0, 1, 2, 3
+TARGET: Any = np.int64(0)
+ANY_SHORT: Any = np.int64(1)
+BACK: Any = np.int64(2)
+"""A search's aim: its target, that or any other node short of flow, or the nodes of the search before it."""
 
 
 @inline
@@ -46,17 +52,28 @@ def _pop_heap(heap: Records, size: int) -> int:
     return top
 
 
-@hot
-def _search(net: Network, source: int, target: int, limit: float) -> int:
-    """Delay `source`, and all that it pushes, by up to `limit`, or until a tight path leads to `target`.
+@inline
+def _ends_search(net: Network, node: int, target: int, aim: int) -> bool:
+    mark, state = net.marks[node], net.state[0]
+    if aim == BACK:
+        return mark.done == state.search - 1
+    return node == target or node == state.origin or (aim == ANY_SHORT and mark.excess < -state.dust)
 
-    A target of -1 is any node short of flow. Returns the node that was reached, or -1.
+
+@hot
+def _search(net: Network, source: int, target: int, limit: float, aim: int) -> tuple[int, float]:
+    """Delay `source`, and all that it pushes, by up to `limit`, or until a tight path leads to `target` or the origin.
+
+    With BACK it advances `source` instead, until a tight path leads to it from a node of the search before.
+    Returns the node that was reached, or -1, and how far `source` moved.
     """
     state, marks, arcs, time = net.state[0], net.marks, net.arcs, net.time
     state.search += 1
-    search, origin, dust, tolerance = state.search, state.origin, state.dust, state.tolerance
+    search, origin, dust, tolerance, onward = state.search, state.origin, state.dust, state.tolerance, aim != BACK
     marks[source].done, marks[source].distance = search, 0.0
     net.visited[0], count, scanned, queued, found, here = source, 1, 0, 0, -1, 0.0
+    if source == origin:
+        return origin, here
     while found < 0:
         if scanned == count:
             if queued == 0:
@@ -66,51 +83,64 @@ def _search(net: Network, source: int, target: int, limit: float) -> int:
             node = _pop_heap(net.heap, queued)
             if marks[node].done == search:
                 continue
-            marks[node].done, here, net.visited[count] = search, marks[node].distance, node
+            here, found = marks[node].distance, node if _ends_search(net, node, target, aim) else -1
+            marks[node].done, net.visited[count] = search, node
             count += 1
-            if node == target or (target < 0 and marks[node].excess < -dust):
-                found = node
-                break
+            continue
         node = net.visited[scanned]
         scanned += 1
         first, middle, past = net.reach[2 * node], net.reach[2 * node + 1], net.reach[2 * node + 2]
         state.work += past - first + 2
         for index in range(first - 1, past + 1):
             arc = node if index < first else net.links[index] if index < past else net.nodes[node].before
-            if (index < first or index == past) and arc >= origin:
+            if index == past and arc >= origin:
                 continue
-            each = arcs[arc]
-            if index < middle:
-                if each.price - each.flow <= dust:
-                    continue
-                other = each.head
-                gap = time[other] - time[node] - each.length
-            else:
-                if each.flow <= dust:
-                    continue
-                other = each.tail
-                gap = time[other] - time[node] + each.length
+            each, along = arcs[arc], (index < middle) == onward
+            if (each.price - each.flow if along else each.flow) <= dust:
+                continue
+            other = each.head + each.tail - node
             mark = marks[other]
             if mark.done == search:
                 continue
+            gap = slack(net, arc) if along else -slack(net, arc)
             if gap <= tolerance:
-                mark.done, mark.distance, mark.via, net.visited[count] = search, here, arc, other
+                found = other if _ends_search(net, other, target, aim) else -1
+                mark.done, mark.distance, net.visited[count] = search, here, other
                 count += 1
-                if other == target or (target < 0 and mark.excess < -dust):
-                    found = other
-                    break
             elif here + gap < limit and (mark.seen != search or here + gap < mark.distance):
-                mark.seen, mark.distance, mark.via = search, here + gap, arc
+                mark.seen, mark.distance = search, here + gap
                 _push_heap(net.heap, queued, other, here + gap)
                 queued += 1
+            else:
+                continue
+            if onward:
+                mark.via = arc
+            else:
+                mark.onward = arc
+            if found >= 0:
+                break
     if 0 < here < np.inf:
-        for index in range(count):
-            time[net.visited[index]] += here - marks[net.visited[index]].distance
-        drift = time[origin]
-        if drift != 0:
-            for node in range(origin + 1):
-                time[node] -= drift
-    return found
+        for node in net.visited[:count]:
+            time[node] += here - marks[node].distance if onward else marks[node].distance - here
+    return found, here
+
+
+@inline
+def _connect(net: Network, source: int, target: int, limit: float, aim: int) -> int:
+    """Move `source` and `target` apart by up to `limit`, or until the `via` marks show a tight path between them.
+
+    Returns where the path ends, or -1. The origin has arcs to the whole plan, so no search passes through it:
+    once it is reached, the rest of the path is sought from the other end.
+    """
+    found, moved = _search(net, source, target, limit, aim)
+    if found != net.state[0].origin or found == target:
+        return found
+    node, _ = _search(net, target, NONE, limit - moved, BACK)
+    while node >= 0 and node != target:
+        arc = net.marks[node].onward
+        node = net.arcs[arc].tail + net.arcs[arc].head - node
+        net.marks[node].via = arc
+    return node
 
 
 @inline
@@ -132,13 +162,15 @@ def _augment(net: Network, source: int, target: int, most: float) -> float:
 @inline
 def _balance(net: Network, stop: int) -> bool:
     """Find other ways for the flow that changed arcs have dropped. False if the work count passes `stop` first."""
-    state = net.state[0]
+    state, wanting = net.state[0], 0
     for node in net.uneven[: state.uneven]:
         mark = net.marks[node]
         while mark.excess > state.dust:
             if state.work > stop:
                 return False
-            short = _search(net, node, NONE, np.inf)
+            while wanting < state.uneven and net.marks[net.uneven[wanting]].excess >= -state.dust:
+                wanting += 1
+            short = _connect(net, node, net.uneven[wanting], np.inf, ANY_SHORT) if wanting < state.uneven else -1
             if short < 0:
                 break
             amount = _augment(net, node, short, min(mark.excess, -net.marks[short].excess))
@@ -173,7 +205,7 @@ def settle(net: Network, cutoff: float, effort: int) -> int:
             net.pending[len(net.arcs) + arc] = 0
             state.pending -= 1
             continue
-        if _search(net, source, target, abs(gap)) >= 0:
+        if _connect(net, source, target, abs(gap), TARGET) >= 0:
             amount = _augment(net, source, target, room)
             if amount == np.inf:
                 state.cycle = arc

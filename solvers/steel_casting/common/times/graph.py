@@ -14,7 +14,8 @@ from solvers.steel_casting.arrays import Records, record
 ARC = record("tail head trial", "length flow price")
 NODE = record("machine before after first_window last_window trial", "shortest longest")
 """A task's place in its machine's queue, the downtime windows that it lies between, and its length."""
-MARK = record("seen done via uneven", "distance excess")
+MARK = record("seen done via onward uneven", "distance excess")
+"""`via` is the arc by which a search came to the node, and `onward` the same for a search that runs backward."""
 ENTRY = record("node", "distance")
 STATE = record(
     "origin trial search pending uneven saved_arcs saved_nodes work cycle",
