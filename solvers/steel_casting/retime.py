@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.core.budget import Budget
+from solvers.core.tolerance import differs
 from solvers.steel_casting.arrays import Layout, Shop, layout_of, operations_of, shop_of
 from solvers.steel_casting.common.building.construct import Group, construct, groups_of, ideal_starts, tasks_of
 from solvers.steel_casting.common.building.feeding import Feeder
@@ -35,7 +36,7 @@ def retime(request: CastingRequest, schedule: CastingSchedule) -> CastingSchedul
     shop, goal = shop_of(request), Goal(request.weights.earliness, request.weights.tardiness)
     timing, old = Timing(shop), layout_of(request, shop, schedule.operations)
     ideal = ideal_starts(shop, goal.earliness, goal.tardiness)
-    kept = _what_fits(timing, old)
+    kept = _what_fits(timing, old, _retimed_casts(request, schedule))
     feeder = Feeder(request, shop, Budget(request.options.time_limit / 4, FEEDING_STEPS))
     wishes = Layout(old.machine[: shop.casts], ideal)
     plans = []
@@ -48,11 +49,24 @@ def retime(request: CastingRequest, schedule: CastingSchedule) -> CastingSchedul
     )
 
 
-def _what_fits(timing: Timing, old: Layout) -> Layout:
+def _retimed_casts(request: CastingRequest, schedule: CastingSchedule) -> set[int]:
+    """Those with a heat whose time on its machine has changed. In a conflict they give way before the others."""
+    stages = {stage.id: stage for stage in request.plant.stages}
+    heats = {heat.id: (cast, heat) for cast, own in enumerate(request.casts().values()) for heat in own}
+    casts = set()
+    for each in schedule.operations:
+        if each.order in heats and each.stage in stages:
+            cast, heat = heats[each.order]
+            if differs(each.end, each.start + heat.times_at(stages[each.stage]).get(each.machine, -1.0)):
+                casts.add(cast)
+    return casts
+
+
+def _what_fits(timing: Timing, old: Layout, retimed: set[int]) -> Layout:
     """The old queues with new heats worked in, less the casts that are new or that these queues cannot feed."""
     shop, net = timing.shop, timing.net
     group_of = {cast: group for group in groups_of(shop) for cast in group}
-    changed = set(shop.tasks["cast"][old.machine < 0].tolist())
+    changed = retimed | set(shop.tasks["cast"][old.machine < 0].tolist())
     machine = old.machine.copy()
     for group in {group_of[cast] for cast in [*np.flatnonzero(old.machine[: shop.casts] < 0), *_misqueued(shop, old)]}:
         machine[tasks_of(shop, group)] = -1
