@@ -1,4 +1,4 @@
-"""`auto`: plan the casts, anneal the whole shop, and let the search tree prove what it can."""
+"""`auto`: sketch the shop from its casts down, anneal it whole, and let the search tree prove what it can."""
 
 import math
 
@@ -6,9 +6,8 @@ from solvers.core.budget import Budget
 from solvers.core.rng import seeded
 from solvers.core.run import Run
 from solvers.steel_casting.arrays import Layout
-from solvers.steel_casting.auto.planning import planned
-from solvers.steel_casting.auto.rolling import rolled
-from solvers.steel_casting.common.building.construct import construct
+from solvers.steel_casting.auto.outline import Outline, outline_of
+from solvers.steel_casting.auto.sketching import Sketcher, warm_sketching
 from solvers.steel_casting.common.building.feeding import Feeder
 from solvers.steel_casting.common.local.search import Search
 from solvers.steel_casting.common.opening import first_schedules
@@ -20,29 +19,33 @@ from solvers.steel_casting.common.tracing import NEVER_EARLY, least_late, trace
 from solvers.steel_casting.common.warming import warm_kernels
 from solvers.steel_casting.schema import CastingRequest, CastingSchedule
 
-PLANNED, ROLLED, SEARCHED, WIDENED, COOLED = 0.08, 0.62, 0.74, 0.9, 0.94
+PRICED, SKETCHED, SEARCHED, WIDENED, COOLED = 0.22, 0.64, 0.74, 0.9, 0.94
 """The shares of the budget by which each phase ends. The rest is for the last trace of the front."""
 
-TREE_TASKS = 150
-"""The tree takes turns with the annealer up to this size."""
+TREE_TASKS, BRIEFLY = 150, 0.15
+"""The tree takes turns with the annealer up to this size, and then sketching ends by this share."""
 
 LONG_PLAN = 1000
-"""With more tasks, the plan is built a few casts at a time, and timing it anew is too dear to do often."""
+"""With more tasks, timing the plan anew is too dear to do often."""
 
 
 def warm_up(request: CastingRequest | None) -> None:
     warm_kernels()
+    warm_sketching()
 
 
 def solve(request: CastingRequest, run: Run[CastingSchedule]) -> None:
     if not (opening := first_schedules(request, run)):
         return
+    pool, feeder = opening
+    small = len(pool.shop.tasks) <= TREE_TASKS
+    outline = outline_of(pool, run, BRIEFLY / 2 if small else PRICED)
 
     def work(lane: int, budget: Budget) -> None:
         if lane:
-            _Lane(request, run, *opening, lane, budget).follow()
+            _Lane(run, pool, feeder, outline, lane, budget).follow()
         else:
-            _Lane(request, run, *opening, lane, budget).lead()
+            _Lane(run, pool, feeder, outline, lane, budget).lead()
             budget.finish()
 
     run.in_parallel(work)
@@ -52,28 +55,26 @@ class _Lane:
     """One thread's share. All lanes seek the best weighted sum; the first also proves, and sees to the front."""
 
     def __init__(
-        self, request: CastingRequest, run: Run[CastingSchedule], pool: Pool, feeder: Feeder, lane: int, budget: Budget
+        self, run: Run[CastingSchedule], pool: Pool, feeder: Feeder, outline: Outline | None, lane: int, budget: Budget
     ) -> None:
-        self._run, self._pool, self._feeder, self._budget, self._shop = run, pool, feeder, budget, pool.shop
+        self._run, self._pool, self._budget, self._shop = run, pool, budget, pool.shop
         self._rng, self._timing = seeded(run.seed, lane), Timing(pool.shop)
         self._search = Search(pool.shop, self._rng, budget, self._take)
         self._prices = Prices(pool.goal.earliness, pool.goal.tardiness)
-        self._request, self._long = request, len(pool.shop.tasks) > LONG_PLAN
+        self._small, self._long = len(pool.shop.tasks) <= TREE_TASKS, len(pool.shop.tasks) > LONG_PLAN
+        self._sketcher = outline and Sketcher(pool, feeder, outline, self._search, self._rng, budget)
         self._next_trace = math.inf if lane or self._long else 0
 
     def follow(self) -> None:
-        self._plan()
+        self._sketch(WIDENED)
         self._seek_best(WIDENED, None)
 
     def lead(self) -> None:
         run, pool, budget = self._run, self._pool, self._budget
-        self._plan()
-        small = len(self._shop.tasks) <= TREE_TASKS
+        self._sketch(SEARCHED)
+        small = self._small
         self._seek_best(SEARCHED, Exact(self._shop, pool.goal) if small else None)
-        if self._long:
-            self._trace(pool.best.layout, pool.max_points, COOLED)
-            return
-        self._trace(pool.best.layout, 4, WIDENED)
+        self._trace(pool.best.layout, 4 if small else 0, WIDENED)
         goals = Prover(self._shop, pool, budget).front(SEARCHED, 2 * EFFORT) if small and run.proved else None
         if not goals:
             self._widen()
@@ -94,25 +95,14 @@ class _Lane:
     def _trace(self, layout: Layout, solves: int, until: float) -> None:
         trace(self._timing, self._pool, layout, self._budget, solves, until)
 
-    def _plan(self) -> None:
-        if self._shop.casts > 3 and not self._run.proved:
-            shop, budget = self._shop, self._budget
-            if plan := planned(shop, self._prices, self._rng, budget, PLANNED):
-                rolls = self._long and not shop.fixed
-                if not (
-                    rolls
-                    and self._add_timed(rolled(self._request, shop, plan, self._prices, self._rng, budget, ROLLED))
-                ):
-                    self._add_timed(construct(shop, plan, self._feeder.known, budget=budget))
-
-    def _add_timed(self, layout: Layout | None) -> bool:
-        if layout is None:
-            return False
-        self._pool.add(layout)
-        self._timing.load(layout, self._prices)
-        if timed := self._timing.settle(self._budget):
-            self._pool.add(self._timing.layout())
-        return timed
+    def _sketch(self, until: float) -> None:
+        """It leaves time for the search of the whole shop, unless the upstream work has proved to cost nothing."""
+        if self._sketcher and self._small:
+            self._sketcher.rounds(BRIEFLY, most=2)
+        elif self._sketcher:
+            self._sketcher.rounds(until * SKETCHED / SEARCHED)
+            if self._sketcher.lossless:
+                self._sketcher.rounds(until)
 
     def _seek_best(self, until: float, exact: Exact | None) -> None:
         run, pool, budget, search = self._run, self._pool, self._budget, self._search
@@ -121,7 +111,7 @@ class _Lane:
         if exact:
             search.anneal(until / 4, 30)
             self._prove(exact, 2 * EFFORT, until / 2)
-        if not run.proved:
+        if not run.proved and (self._small or not self._sketcher):
             search.anneal(until, soft=not self._long)
         credit = 0.0
         while budget.fraction < until and not budget.interrupted and not run.proved:
@@ -143,7 +133,10 @@ class _Lane:
     def _widen(self) -> None:
         """Other machines and queues suit other parts of the front: search at both ends, and halfway to each."""
         pool, budget, search = self._pool, self._budget, self._search
-        for turn in range(4):
+        sketcher, turns = None if self._small else self._sketcher, 4
+        if sketcher and sketcher.fleshing:
+            turns = min(turns, max(2, int((WIDENED - budget.fraction) / sketcher.fleshing)))
+        for turn in range(turns):
             if turn == 0:
                 goal, prices = LEAST_TARDINESS, least_late(self._shop)
             elif turn == 1:
@@ -155,12 +148,16 @@ class _Lane:
                     continue
                 goal = Goal(drop / max(drop, width), width / max(drop, width))
                 prices = Prices(goal.earliness, goal.tardiness)
-            until = budget.fraction + (WIDENED - budget.fraction) / (4 - turn)
-            plan = pool.best_for(goal)
-            if plan and goal.value(plan) > 0 and until > budget.fraction and search.start(plan.layout, prices):
-                search.refine(until)
-                if plan := pool.best_for(goal):
-                    self._trace(plan.layout, 2, until + 0.01)
+            until = budget.fraction + (WIDENED - budget.fraction) / (turns - turn)
+            plan, found = pool.best_for(goal), None
+            if plan and goal.value(plan) > 0 and until > budget.fraction:
+                if sketcher:
+                    found = sketcher.vary(prices, until)
+                elif search.start(plan.layout, prices):
+                    search.refine(until)
+                    found = (pool.best_for(goal) or plan).layout
+                if found:
+                    self._trace(found, 2 if self._small else 0, until + 0.01)
 
     def _wait_less(self) -> None:
         """At equal cost, prefer less waiting."""

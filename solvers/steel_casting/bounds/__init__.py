@@ -1,4 +1,4 @@
-"""Lower bounds for `steel_casting`."""
+"""Lower bounds for `steel_casting`. That of `rents.py` takes a search, so `auto` raises it as it goes."""
 
 from solvers.steel_casting.arrays import shop_of
 from solvers.steel_casting.bounds.moments import moment_bound

@@ -19,8 +19,11 @@ from solvers.steel_casting.schema import CastingRequest, CastingSchedule
 MAX_OPERATIONS = 200_000
 """In all points of a front together, which keeps a job within its memory."""
 
-SECONDS_PER_OPERATION = 3e-5
+SECONDS_PER_OPERATION = 1.2e-5
 """To build, check and store one operation of one point."""
+
+EXPLAINING = 2
+"""The job's own schedule is also judged and explained, which takes as long as so many more points."""
 
 
 class Goal(NamedTuple):
@@ -75,8 +78,8 @@ class Pool:
         # Under a short limit, fewer points leave time to find good ones.
         each, budget = SECONDS_PER_OPERATION * operations, run.budget
         if not budget.iterations:
-            self.max_points = min(self.max_points, max(3, int((0.2 * budget.seconds + 0.2) / each)))
-        budget.reserve(min(budget.seconds / 3, max(self.max_points * each / 2, self.max_points * each - 0.2)))
+            self.max_points = min(self.max_points, max(3, int((0.03 * budget.seconds + 0.2) / each)))
+        budget.reserve(min(budget.seconds / 3, (self.max_points + EXPLAINING) * each))
         self.plans: list[Plan] = []
         """Sorted by earliness."""
 
@@ -105,6 +108,11 @@ class Pool:
         plan = self.best_for(self.goal)
         assert plan is not None
         return plan
+
+    @property
+    def proved(self) -> bool:
+        """Whether no schedule has a better weighted sum than the best."""
+        return self._run.proved
 
     def spread(self) -> list[Goal]:
         """Caps on earliness at even steps between the front's ends, for all points but those and the best."""

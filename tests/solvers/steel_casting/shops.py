@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from functools import cache
 
 import numpy as np
 from scipy.optimize import linprog
@@ -9,6 +10,8 @@ from scipy.optimize import linprog
 from solvers.core.limits import Limits
 from solvers.core.solving import Solve, warm_up
 from solvers.reading import read_request
+from solvers.steel_casting.arrays import shop_of
+from solvers.steel_casting.schema import CastingRequest
 
 
 def shop(heats, furnaces=1, casters=1, **plant):
@@ -73,6 +76,33 @@ def tiny(seed):
         "orders": heats,
         "weights": {"earliness": rng.choice([1, 0.5, 3])},
     }
+
+
+def crowded(seed):
+    """Four casts that want the same two casters, with decimals, zeros, barred casters, releases and calendars."""
+    rng = random.Random(seed)
+    unit, heats = rng.choice([1, 0.1]), []
+    for cast in "ABCD":
+        casters = rng.choice([["CC1"], ["CC2"], ["CC1", "CC2"]])
+        times = {name: unit * rng.randint(1, 14) for name in casters}
+        costs = {"earliness_cost": rng.choice([0, 1, 2.5]), "tardiness_cost": rng.choice([0, 1, 2, 3])}
+        dates = {"release": unit * rng.choice([0, -3, 7]), "setup": unit * rng.randint(0, 5)}
+        heats.append(heat(f"{cast}1", cast, unit * rng.randint(-5, 25), None, times, **costs, **dates))
+    heats.append(heats[-1] | {"id": "D2", "due": unit * rng.randint(0, 30)})
+    problem = shop(heats, casters=2, cast_setup=0, sequence="free")
+    start = rng.randint(3, 20)
+    window = {"start": unit * start, "end": unit * (start + rng.randint(1, 9))}
+    problem["plant"]["stages"][1]["machines"][0] |= rng.choice([{"available_from": unit * 4}, {"downtime": [window]}])
+    return problem | {"weights": {"earliness": rng.choice([0, 1, 3])}}
+
+
+def arrays(problem):
+    return shop_of(CastingRequest.model_validate(problem))
+
+
+@cache
+def enumerated(seed):
+    return Enumeration(tiny(seed))
 
 
 class Enumeration:

@@ -1,7 +1,5 @@
 """Every method, the bound and the front against enumeration."""
 
-from functools import cache
-
 import pytest
 
 import solvers
@@ -9,15 +7,10 @@ from benchmarks.generators.steel_casting import melt_shop, with_nightly_downtime
 from solvers.core.faults import Infeasible, Unsolved
 from solvers.steel_casting.bounds import lower_bound
 from solvers.steel_casting.schema import CastingRequest
-from tests.solvers.steel_casting.shops import Enumeration, heat, shop, solved, tiny
+from tests.solvers.steel_casting.shops import enumerated, heat, shop, solved, tiny
 
 METHODS = ["auto", "branch_and_bound", "milp"]
 BRANCHINGS = ["stage_forward", "stage_backward", "heat", "longest_first", "least_loaded"]
-
-
-@cache
-def enumerated(seed):
-    return Enumeration(tiny(seed))
 
 
 def close(value):

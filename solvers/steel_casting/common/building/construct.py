@@ -41,17 +41,29 @@ def earliest_starts(shop: Shop) -> Floats:
     return np.maximum(np.maximum.reduceat(ready, shop.tasks["heat"][: shop.casts]), shop.tasks["opens"][: shop.casts])
 
 
+def first_starts(shop: Shop) -> Floats:
+    """By cast and caster, for a shop with no upstream work: the first start, which is infinite on a barred caster."""
+    own, allowed = shop.tasks, shop.ends[shop.tasks["past_heat"] - 1, :LEAST] < np.inf
+    ready = np.maximum.reduceat(shop.heats["release"][:, None] - shop.begins[:, :LEAST], own["heat"])
+    return np.where(allowed, np.maximum(ready, shop.calendars.opens[own["first_machine"][0] :]), np.inf)
+
+
 def ideal_starts(shop: Shop, earliness: float, tardiness: float) -> Floats:
-    """Where each cast would cost least under these weights: a weighted median of its heats' wishes."""
-    heats, firsts = shop.heats, shop.tasks["heat"][: shop.casts]
+    """Where each cast would cost least under these weights."""
+    heats = shop.heats
     wishes = heats["due"] - (shop.ends[:, LEAST] + shop.ends[:, MOST]) // 2
-    order = np.lexsort((wishes, heats["cast"]))
-    early = earliness * heats["earliness_cost"]
-    slopes = (early + tardiness * heats["tardiness_cost"])[order]
+    best = median_wishes(shop, wishes, earliness * heats["earliness_cost"], tardiness * heats["tardiness_cost"])
+    return np.maximum(best, earliest_starts(shop))
+
+
+def median_wishes(shop: Shop, wishes: Floats, early: Floats, late: Floats) -> Floats:
+    """For each cast, a weighted median of the starts that its heats wish for, at these costs for missing them."""
+    firsts, order = shop.tasks["heat"][: shop.casts], np.lexsort((wishes, shop.heats["cast"]))
+    slopes = (early + late)[order]
     passed = np.cumsum(slopes)
     needed = passed[firsts] - slopes[firsts] + np.add.reduceat(early, firsts)
     median = np.searchsorted(passed, needed * (1 - 1e-12)).clip(firsts, shop.tasks["past_heat"][: shop.casts] - 1)
-    return np.maximum(wishes[order][median], earliest_starts(shop))
+    return wishes[order][median]
 
 
 def construct(

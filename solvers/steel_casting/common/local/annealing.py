@@ -10,11 +10,21 @@ from solvers.steel_casting.arrays import Records, Shop, record
 from solvers.steel_casting.common.local.moves import any_machine, dispatch, exchange, put_near, relocate
 from solvers.steel_casting.common.times.flow import SETTLED, settle
 from solvers.steel_casting.common.times.graph import Network, begin_trial, undo_trial
-from solvers.steel_casting.common.times.network import breached, length_on, lift, set_time, unlink
+from solvers.steel_casting.common.times.network import (
+    ROUTE,
+    TOTAL_WAIT,
+    breached,
+    heat_arc,
+    length_on,
+    lift,
+    set_time,
+    task_arc,
+    unlink,
+)
 
-TALLY = record("focus valid", "best haste")
+TALLY = record("focus draws", "best haste")
 """`best` is the cost of the best valid layout, and `haste` a charge for each unit of work, which steers tasks to
-quick machines where the cost itself is flat."""
+quick machines where the cost itself is flat. Up to `draws` tasks are drawn for a move, to find a critical one."""
 
 
 class Walk(NamedTuple):
@@ -37,13 +47,23 @@ def note_if_best(shop: Shop, net: Network, walk: Walk) -> None:
 
 
 @inline
-def _pick(net: Network, walk: Walk) -> int:
-    """Tasks that hold up a neighbour, or are held up by one, are picked more often."""
+def _critical(shop: Shop, net: Network, task: int) -> bool:
+    """Whether the task holds up another, or is held up by one, at a cost."""
+    before = net.nodes[task].before
+    if net.arcs[task].flow > 0 or (before < net.state[0].origin and net.arcs[before].flow > 0):
+        return True
+    if task < shop.casts:
+        return False
+    total_wait = heat_arc(shop, TOTAL_WAIT, shop.tasks[task].heat)
+    return net.arcs[task_arc(shop, ROUTE, task)].flow > 0 or net.arcs[total_wait].flow > 0
+
+
+@inline
+def _pick(shop: Shop, net: Network, walk: Walk) -> int:
     task = walk.focus[0]
-    for _ in range(3):
+    for _ in range(walk.tally[0].draws):
         task = walk.focus[below(walk.rng, walk.tally[0].focus)]
-        before = net.nodes[task].before
-        if net.arcs[task].flow > 0 or (before < net.state[0].origin and net.arcs[before].flow > 0):
+        if _critical(shop, net, task):
             break
     return task
 
@@ -57,7 +77,7 @@ def anneal(shop: Shop, net: Network, walk: Walk, steps: int, temperature: float,
         if state.work > stop:
             return step
         state.work += len(shop.tasks) // 8
-        task, ceiling = _pick(net, walk), state.value + allowance(rng, temperature)
+        task, ceiling = _pick(shop, net, walk), state.value + allowance(rng, temperature)
         begin_trial(net)
         added = relocate(shop, net, rng, task) if uniform(rng) < 0.5 else exchange(shop, net, rng, task, walk.runs)
         ceiling += 1e-12 * abs(ceiling) - (walk.tally[0].haste * added if task >= shop.casts else 0.0)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.core.calendar_kernels import latest_start
 from solvers.core.jit import Ints, hot, inline
 from solvers.core.rng import Rng, below, uniform
 from solvers.steel_casting.arrays import Shop
@@ -111,10 +112,11 @@ def _dispatch_task(shop: Shop, net: Network, task: int, due: float) -> None:
         length = length_on(shop, task, machine)
         if length == np.inf:
             continue
-        before = place_in_queue(shop, net, task, machine, due - length)
-        after, end, overlap = net.nodes[before].after, due, 0.0
+        end = latest_start(shop.calendars, machine, due - length, length) + length
+        before = place_in_queue(shop, net, task, machine, end - length)
+        after, overlap = net.nodes[before].after, max(0.0, due - end - each.max_wait)
         if after >= 0:
-            end = max(min(due, net.time[after]), due - min(each.max_wait, length))
+            end = min(end, max(net.time[after], due - min(each.max_wait, length)))
             overlap += max(0.0, end - net.time[after])
         free = net.time[before] + net.nodes[before].shortest if before < len(shop.tasks) else 0.0
         overlap += max(0.0, max(free, shop.calendars.opens[machine]) - end + length)

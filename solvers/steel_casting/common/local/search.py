@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.core.budget import Budget
-from solvers.core.jit import Ints
+from solvers.core.jit import Bools, Ints
 from solvers.core.rng import Rng
 from solvers.steel_casting.arrays import Layout, Shop
 from solvers.steel_casting.common.local.annealing import TALLY, Walk, anneal, note_if_best, recast
@@ -23,6 +23,10 @@ KICK, DRIFT = 2.0, 0.5
 """The temperatures at which a cast's move is tried, and at which the outcome of its round is kept."""
 HASTE, GREAT_HASTE, MANY_TASKS = 0.1, 1.2, 150
 """The charge for a unit of work, in heats delayed. With many tasks, no single move shortens every critical path."""
+DRAWS, MANY_DRAWS = 3, 30
+"""How many tasks may be drawn for a move, to find one that is critical."""
+TEPID, FROZEN = 0.02, 0.002
+"""The temperatures of a polish."""
 PRESSURE, GROWTH, STAGES = 0.7, 4.0, 12
 """A breach is first priced at this share of the dearest queue, and grows by this factor in so many stages."""
 
@@ -38,6 +42,7 @@ class Search:
         self._random = np.random.default_rng(rng[0])
         self._length = float(shop.tasks["shortest"].sum() / (tasks - shop.casts + len(shop.heats))) or 1.0
         self._slope, self._breach, self._reported, self._reported_at = 1.0, 1.0, math.inf, 0
+        self._cold = COLD
         self._enough = 0.0
         """Any cost below this ends an annealing."""
 
@@ -57,12 +62,12 @@ class Search:
         self._breach = self._slope * len(heats) / self._shop.casts
         self._walk.tally["best"] = self._reported = math.inf
         self._walk.tally["haste"] = (GREAT_HASTE if len(self._shop.tasks) > MANY_TASKS else HASTE) * self._slope
+        self._walk.tally["draws"], self._cold = DRAWS, COLD
         self._timing.load(layout, prices)
         if not self._timing.settle(self._budget):
             return False
         # In an overloaded shop one machine holds up many casts, and a cheaper breach would just let all overlap.
-        flows = self._timing.net.arcs["flow"][: len(self._shop.tasks)]
-        self._breach = max(self._breach, PRESSURE * float(flows.max()))
+        self._breach = max(self._breach, PRESSURE * self._timing.pressure)
         note_if_best(self._shop, self._timing.net, self._walk)
         self._pass_on()
         return True
@@ -77,6 +82,33 @@ class Search:
         for _ in range(2 * self._shop.casts):
             if self._budget.fraction < until and not self._budget.interrupted:
                 self.round(until)
+
+    def polish(self, layout: Layout, prices: Prices, sweeps: int, until: float) -> Layout | None:
+        """Mend a layout whose casts are well placed, by moving the upstream tasks that breach a rule or cost time.
+
+        `prices.breach` is the least that a breach is priced at. If some remain, the casts at fault are taken out of
+        the layout that is returned.
+        """
+        shop, timing, tally = self._shop, self._timing, self._walk.tally
+        if not self.start(layout, prices):
+            return None
+        self._breach, self._cold = prices.breach, FROZEN
+        tally["draws"], tally["haste"] = MANY_DRAWS, HASTE * self._slope
+        self._cool(np.arange(shop.casts, len(shop.tasks)), sweeps, TEPID, (self._budget.fraction + 2 * until) / 3, True)
+        for _ in range(6):
+            if not breached(shop, timing.net):
+                return timing.layout()
+            self._breach = timing.prices.breach / 2
+            self._cool(np.flatnonzero(self._near_breaches()), sweeps, WARM, until, True, harden=False)
+        layout = timing.layout()
+        layout.machine[np.isin(shop.tasks["cast"], shop.tasks["cast"][timing.breaching()])] = -1
+        return layout
+
+    def _near_breaches(self) -> Bools:
+        tasks, start = self._shop.tasks, self._timing.layout().start
+        instants, reach = np.sort(start[self._timing.breaching()]), 2 * self._shop.heats["lead"].max() + self._length
+        near = np.searchsorted(instants, start - reach) < np.searchsorted(instants, start + reach)
+        return near & (np.arange(len(tasks)) >= self._shop.casts)
 
     def cut_waiting(self, layout: Layout, prices: Prices, until: float) -> None:
         """Anneal with waiting priced too low to be traded for cost."""
@@ -118,38 +150,40 @@ class Search:
                 near |= (new.start >= start - lead) & (new.start <= start + shop.tasks["longest"][cast])
         return np.flatnonzero(near)
 
-    def _cool(self, focus: Ints, sweeps: int, warmth: float, until: float, soft: bool) -> bool:
+    def _cool(self, focus: Ints, sweeps: int, warmth: float, until: float, soft: bool, *, harden: bool = True) -> bool:
         """Returns whether it ended on valid times."""
         shop, timing, walk, budget = self._shop, self._timing, self._walk, self._budget
         walk.focus[: len(focus)], walk.tally["focus"] = focus, len(focus)
         steps, done, began, progress = sweeps * len(focus), 0, budget.fraction, 0.0
-        stage, hard = -1, not soft
-        while progress < 1 and began < until and self.best >= self._enough and not budget.interrupted:
+        stage = -1
+        while steps and progress < 1 and began < until and self.best >= self._enough and not budget.interrupted:
             if soft and int(progress * STAGES) > stage:
                 stage = int(progress * STAGES)
                 timing.reprice(timing.prices._replace(breach=self._breach * GROWTH**progress))
                 if not timing.settle(budget):
                     break
-            temperature = self._slope * self._length * warmth * (COLD / warmth) ** progress
+            temperature = self._slope * self._length * warmth * (self._cold / warmth) ** progress
             most = min(steps, (until - began) * (budget.iterations or math.inf))
             tried = anneal(shop, timing.net, walk, math.ceil(most / STAGES), temperature, EFFORT // 2)
             done, budget.spent = done + tried, budget.spent + tried
             progress = max(done / steps, (budget.fraction - began) / (until - began))
             if self.work > self._reported_at + 3000 * len(shop.tasks):
                 self._pass_on()
-        valid = hard or self._harden()
+        valid = not soft or (harden and self._harden())
         self._pass_on()
         return valid
 
     def _harden(self) -> bool:
         shop, timing, walk = self._shop, self._timing, self._walk
         for _ in range(4):
-            if not breached(shop, timing.net):
+            if not breached(shop, timing.net) or self._budget.interrupted:
                 break
             timing.reprice(timing.prices._replace(breach=timing.prices.breach * 4))
             if not timing.settle(self._budget):
                 return False
-            anneal(shop, timing.net, walk, 2 * int(walk.tally["focus"][0]), self._slope * self._length * COLD, EFFORT)
+            anneal(
+                shop, timing.net, walk, 2 * int(walk.tally["focus"][0]), self._slope * self._length * self._cold, EFFORT
+            )
         note_if_best(shop, timing.net, walk)
         return not breached(shop, timing.net)
 

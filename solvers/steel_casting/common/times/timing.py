@@ -42,6 +42,7 @@ class Timing:
     def __init__(self, shop: Shop) -> None:
         self.shop, self.net = shop, _network_of(shop)
         self.prices = FEASIBILITY
+        self._rules = network.TASK_ARCS * len(shop.tasks) + network.EARLY * len(shop.heats)
         self._costs = float(shop.heats["earliness_cost"].sum()), float(shop.heats["tardiness_cost"].sum())
 
     @property
@@ -52,6 +53,11 @@ class Timing:
     def work(self) -> int:
         """Arcs scanned so far: a clock that repeats exactly."""
         return int(self.net.state["work"][0])
+
+    @property
+    def pressure(self) -> float:
+        """The most that a unit of time is worth in any machine's queue."""
+        return float(self.net.arcs["flow"][: len(self.shop.tasks)].max())
 
     def load(self, layout: Layout, prices: Prices, *, in_stretches: bool = True) -> None:
         """With `in_stretches`, each task is held between the downtime windows nearest to its start."""
@@ -72,6 +78,13 @@ class Timing:
     def layout(self) -> Layout:
         tasks = len(self.shop.tasks)
         return Layout(self.net.nodes["machine"][:tasks].copy(), self.net.time[:tasks].copy())
+
+    def breaching(self) -> Ints:
+        """A task for each rule that the times break."""
+        rules, time = self.net.arcs[: self._rules], self.net.time
+        short = time[rules["tail"]] + rules["length"] - time[rules["head"]]
+        broken = rules[(rules["price"] > 0) & (short > 4 * self.net.state["tolerance"][0])]
+        return np.where(broken["tail"] < len(self.shop.tasks), broken["tail"], broken["head"])
 
     def pushed(self, layout: Layout, not_before: Floats | None = None) -> Layout | None:
         """The earliest valid times from the layout's own on, or else from `not_before`, with the same queues."""
