@@ -103,7 +103,7 @@ def _advance(plant: Plant, sets: Sets, table: Table, ceiling: float, done: int, 
             sets.first_label[0] = sets.first_label[count]
         sets.first_label[group + 1] = sets.first_label[group]
         table.own[oven, group] = np.inf
-        if not group & table.barred[oven] and _may_pay(table.own[oven], group):
+        if not group & table.barred[oven] and _floor(table.own[oven], group) < np.inf:
             spent = _label(plant, sets, table, ceiling, oven, group)
             if spent == OUT_OF_LABELS:
                 return OUT_OF_LABELS
@@ -114,11 +114,12 @@ def _advance(plant: Plant, sets: Sets, table: Table, ceiling: float, done: int, 
 
 
 @inline
-def _may_pay(objective: Floats, group: int) -> bool:
-    rest = group
-    while rest and objective[group ^ (rest & -rest)] < np.inf:
-        rest &= rest - 1
-    return rest == 0
+def _floor(objective: Floats, group: int) -> float:
+    """A set does no better than it does without one of its orders. Infinite if such a set was dropped."""
+    rest, floor = group, 0.0
+    while rest and floor < np.inf:
+        floor, rest = max(floor, objective[group ^ (rest & -rest)]), rest & (rest - 1)
+    return floor
 
 
 @inline
@@ -136,7 +137,9 @@ def _label(plant: Plant, sets: Sets, table: Table, ceiling: float, oven: int, gr
     if group == 0:
         past = _add_label(table.labels, first, past, 0.0, 0.0, 0, 0)
     batch, work = group & -group, 0
-    while batch:
+    # For a makespan only the soonest end counts, and one more order often rides along for nothing.
+    enough = -np.inf if plant.tardiness else _floor(table.own[oven], group)
+    while batch and not (past > first and table.labels[first].cost <= enough):
         fits = sets.size[batch] <= plant.capacity[oven]
         if fits:
             for before in range(sets.first_label[group ^ batch], sets.first_label[(group ^ batch) + 1]):
@@ -186,7 +189,9 @@ def _share_out(plant: Plant, table: Table, ceiling: float, oven: int, group: int
     table.shared[oven, group], table.share[oven, group] = table.own[oven, group], group
     if oven == 0:
         return 0
-    needed = group == table.own.shape[1] - 1 if oven == len(table.own) - 1 else _may_pay(table.shared[oven], group)
+    needed = (
+        group == table.own.shape[1] - 1 if oven == len(table.own) - 1 else _floor(table.shared[oven], group) < np.inf
+    )
     choice, taken = group & ~table.barred[oven], 0
     best, work = min(ceiling, table.own[oven, group]), 0
     while needed:
