@@ -15,7 +15,7 @@ from solvers.core.rng import seeded
 
 QUENCH_FROM = 0.75
 """A round cools slowly until here, while the batches settle, and then quickly, for the details."""
-LONG_ROUND, REHEAT = 20_000, 600
+LONG_ROUND, REHEAT = 100_000, 600
 """Moves for each order."""
 ENOUGH = 3000
 """With fewer moves for each order, a round starts cooler, as it could not rebuild what it melts."""
