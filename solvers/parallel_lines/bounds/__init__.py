@@ -4,10 +4,14 @@ import math
 
 import numpy as np
 
+from solvers.core.tolerance import SLACK
 from solvers.parallel_lines.arrays import Problem, problem_of, sample_problem
 from solvers.parallel_lines.bounds.alone import alone
+from solvers.parallel_lines.bounds.campaigns import campaign_bound
 from solvers.parallel_lines.bounds.makespan import workload_bound
+from solvers.parallel_lines.bounds.open_time import OpenTime
 from solvers.parallel_lines.bounds.tardiness import priced_bound
+from solvers.parallel_lines.bounds.tour import changeover_bound
 from solvers.parallel_lines.schema import LineRequest
 
 EFFORT_PER_SECOND = 5e6
@@ -25,7 +29,10 @@ def lower_bound(request: LineRequest) -> float:
 
 def warm_up(request: LineRequest | None) -> None:
     _makespan_bound(sample_problem(), 1)
-    _tardiness_bound(sample_problem(), 1)
+    if request is None or request.objective == "weighted_tardiness":
+        _tardiness_bound(sample_problem(), 1e4)
+    if request is None or (len(request.plant.machines) == 1 and request.objective == "makespan"):
+        changeover_bound(sample_problem().plant, MAX_EFFORT)
 
 
 def _makespan_bound(problem: Problem, effort: float) -> float:
@@ -34,7 +41,11 @@ def _makespan_bound(problem: Problem, effort: float) -> float:
     latest_first = np.argsort(-plant.orders["release"])
     shared_out = np.cumsum(plant.duration.min(axis=0)[latest_first]) / len(plant.duration)
     after_release = (plant.orders["release"][latest_first] + shared_out).max()
-    return float(max(earliest.max(), after_release, workload_bound(problem, first_changeover, effort)))
+    bound = max(earliest.max(), after_release, workload_bound(problem, first_changeover, effort))
+    if len(plant.duration) == 1:
+        work = plant.duration.sum() * (1 - 1e-10) + changeover_bound(plant, effort) - SLACK * len(plant.calendars.start)
+        bound = max(bound, OpenTime(plant.calendars).reaches(np.ones(1), work))
+    return float(bound)
 
 
 def _tardiness_bound(problem: Problem, effort: float) -> float:
@@ -47,4 +58,5 @@ def _tardiness_bound(problem: Problem, effort: float) -> float:
     length = (plant.duration + entry[:, orders["product"]]).min(axis=0)
     waived = (entry * clean).max(axis=1).sum()
     unavoidable = orders["weight"] @ np.maximum(earliest - orders["due"], 0)
-    return float(max(unavoidable, priced_bound(plant, earliest, length, waived, effort)))
+    by_campaign = campaign_bound(problem, first_changeover, earliest, effort / 3)
+    return float(max(unavoidable, by_campaign, priced_bound(plant, earliest, length, waived, effort)))

@@ -42,7 +42,7 @@ def priced_bound(plant: Plant, earliest: Floats, length: Floats, waived: float, 
         bound = paid * (1 - 1e-9) - price @ capacity - waived * price.max()
         return _Pricing(bound, price, (used - capacity) / (len(lines) * period))
 
-    if_all_late = _weight_waiting(weight, length, open_by[:-1] + capacity / 2) / len(lines)
+    if_all_late = weight_waiting(weight, length, open_by[:-1] + capacity / 2) / len(lines)
     best = max((priced(share * if_all_late) for share in (1, 0.5, 0.2)), key=lambda each: each.bound)
     best = _with_falling_prices(priced, best, 2 * rounds // 3)
     return max(0.0, _with_any_prices(priced, best, rounds // 3).bound)
@@ -71,7 +71,7 @@ def _with_any_prices(priced: Callable[[Floats], _Pricing], best: _Pricing, round
     return best
 
 
-def _weight_waiting(weight: Floats, length: Floats, work_done: Floats) -> Floats:
+def weight_waiting(weight: Floats, length: Floats, work_done: Floats) -> Floats:
     """The weight still to run once so much work is done, by Smith's rule. If all are late, that is the price."""
     by_smith = np.argsort(length / (weight + 1e-100))
     done = np.interp(work_done, np.append(0, np.cumsum(length[by_smith])), np.append(0, np.cumsum(weight[by_smith])))

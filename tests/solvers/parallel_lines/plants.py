@@ -4,6 +4,13 @@ import math
 import random
 from itertools import permutations, product
 
+from solvers.core.budget import Budget
+from solvers.core.limits import Limits
+from solvers.core.run import Run
+from solvers.parallel_lines.arrays import problem_of
+from solvers.parallel_lines.common.plans import Incumbent
+from solvers.reading import read_request
+
 
 def problem(orders, machines=({"id": "A"},), objective="makespan", **plant):
     return {
@@ -12,6 +19,11 @@ def problem(orders, machines=({"id": "A"},), objective="makespan", **plant):
         "plant": {"machines": list(machines), **plant},
         "orders": list(orders),
     }
+
+
+def incumbent_of(request):
+    """A solve that holds only the simple first plan."""
+    return Incumbent(problem_of(read_request(request, Limits())[1]), Run(Budget(100)))
 
 
 def runs(*rows):
