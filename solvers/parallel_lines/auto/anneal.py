@@ -21,6 +21,8 @@ from solvers.parallel_lines.auto.state import (
 )
 from solvers.parallel_lines.common.lines import Lines, Totals, save_plan, totals_of
 
+WATCHED_ORDERS = 400
+"""With more, saving every new best plan would take longer than finding it, so it is looked for once a round."""
 DOUBTS_PER_LINE = 0.5
 HOPELESS = 14.0
 """A rise of this many temperatures passes once in a million, which is not worth a logarithm."""
@@ -53,22 +55,24 @@ def anneal(
 
     With `tidy`, the aim is less changeover time at no cost in the objective.
     """
-    state, improved = search.state[0], False
+    state, improved, watchful = search.state[0], False, len(plant.orders) <= WATCHED_ORDERS
     for done in range(0, steps, ROUND):
-        count, prices = min(ROUND, steps - done), _prices(plant, lines, search, tidy)
+        count, heat = min(ROUND, steps - done), hot * (cold / hot) ** (done / steps)
+        prices = _prices(plant, lines, search, heat, tidy)
         for _ in range(count):
             sides = propose(plant, lines, near, search.rng, edits)
             if sides:
                 state.moves += 1
                 if _accepts(plant, lines, search, edits, prices, sides):
                     apply(plant, lines, edits, sides)
-                    improved |= _keep_if_best(plant, lines, search)
-        steer(search, count * hot * (cold / hot) ** (done / steps))
+                    improved |= watchful and _keep_if_best(plant, lines, search)
+        improved |= _keep_if_best(plant, lines, search)
+        steer(search, count * heat)
     return improved
 
 
 @inline
-def _prices(plant: Plant, lines: Lines, search: Search, tidy: bool) -> Prices:
+def _prices(plant: Plant, lines: Lines, search: Search, heat: float, tidy: bool) -> Prices:
     state = search.state[0]
     if tidy:
         steep = 1e11 * state.temperature / max(state.best_objective, 1e-9 * state.best_changeover + 1e-100)
@@ -76,7 +80,11 @@ def _prices(plant: Plant, lines: Lines, search: Search, tidy: bool) -> Prices:
             return Prices(1.0, 0.0, steep, 0.0, 0.0)
         return Prices(1.0, 0.0, 0.0, steep, state.best_objective)
     if plant.by_tardiness:
-        return Prices(state.time_price, state.time_price, 1.0, 0.0, 0.0)
+        late_weight = 0.0
+        for tail in lines.tail:
+            late_weight += lines.slots[tail - 1].late_weight / len(lines.tail)
+        price = state.time_price + state.thrift * math.sqrt(min(heat, 0.05)) * late_weight
+        return Prices(price, price, 1.0, 0.0, 0.0)
     for line in range(len(lines.tail)):
         reprice(search, line, totals_of(lines, line).end, target_makespan(search))
     return Prices(1.0, 1.0, 0.0, EXCESS_PRICE, target_makespan(search))

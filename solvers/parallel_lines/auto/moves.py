@@ -6,19 +6,24 @@ from solvers.core.jit import Ints, inline
 from solvers.core.rng import Rng, below, uniform
 from solvers.parallel_lines.arrays import Plant
 from solvers.parallel_lines.auto.edits import Stretch, write_edit, write_replacement
-from solvers.parallel_lines.auto.neighbours import Neighbours, likely_line, likely_predecessor
+from solvers.parallel_lines.auto.neighbours import Neighbours, likely_line, likely_predecessor, likely_sibling
 from solvers.parallel_lines.common.changeovers import changeover
 from solvers.parallel_lines.common.lines import Lines
 
 # Shares of the moves.
-GUIDED = 0.25  # put an order behind one that needs little changeover
+JOINS = 0.4  # put an order beside one of its product that is about as urgent, if there is one
+GUIDED = 0.25  # else put it behind one that needs little changeover
+GUIDED_IF_DUE = 0.05  # the same for a product of several orders under due dates, where that is seldom the right time
 SWAPS = 0.45  # within a line: swap two stretches, rather than shift one
 EXCHANGES = 0.35  # between lines: take a stretch in return
-SCANS = 0.6  # between lines: use the gap within `REACH` that adds least changeover
-SINGLE_ORDERS = 0.55
-CAMPAIGNS = 0.15
+EXCHANGES_IN_JOINS = 0.08
+SCANS = 0.7  # between lines: use the gap within `REACH` that adds least changeover
+SINGLE_ORDERS = 0.35
+FEW_ORDERS = 0.15  # the other stretches are campaigns
+PART_CAMPAIGNS = 0.4
+ALIKE = 0.7  # two stretches that change places are drawn in the same way
 
-REACH = 6
+REACH = 9
 LONGEST_CAMPAIGN = 32
 """The most orders of one product that move together, on each side of the one that was drawn."""
 
@@ -27,21 +32,30 @@ LONGEST_CAMPAIGN = 32
 def propose(plant: Plant, lines: Lines, near: Neighbours, rng: Rng, edits: Ints) -> int:
     order = below(rng, len(plant.orders))
     line, slot = lines.places[order].line, lines.places[order].slot
-    cut, kind = _stretch_at(lines, rng, line, slot), uniform(rng)
-    if kind < GUIDED:
-        follows = lines.places[likely_predecessor(near, rng, line, lines.slots[slot].product)]
+    product, shape, kind = lines.slots[slot].product, uniform(rng), uniform(rng)
+    repeated = near.first_of_product[product + 1] - near.first_of_product[product] > 1
+    guided, exchanges, scans = GUIDED_IF_DUE if repeated and plant.by_tardiness else GUIDED, EXCHANGES, SCANS
+    sibling = likely_sibling(near, rng, order, product) if repeated and uniform(rng) < JOINS else order
+    if sibling != order:
+        other, exchanges, scans = lines.places[sibling].line, EXCHANGES_IN_JOINS, 0.0
+        anchor = lines.places[sibling].slot + (near.place[sibling] < near.place[order])
+    elif kind < guided:
+        follows = lines.places[likely_predecessor(near, rng, line, product)]
         other, anchor = follows.line, follows.slot + 1
-        if other == line and kind < GUIDED / 2:
+        if other == line and kind < guided / 2:
             return _reconnect(lines, near, rng, edits, line, slot, anchor)
     else:
         other = likely_line(near, rng, order)
         anchor = _anchor(plant, lines, rng, other, slot, other == line)
+        if anchor < lines.tail[other] and lines.slots[anchor].product != product and below(rng, 10):
+            # Splitting another product's campaign costs one more changeover.
+            anchor = _campaign_at(lines, other, anchor)[0]
+    cut, taken = _stretch_at(lines, rng, line, slot, shape), (anchor, anchor)
+    if anchor < lines.tail[other] and uniform(rng) < (SWAPS if other == line else exchanges):
+        taken = _stretch_at(lines, rng, other, anchor, shape if uniform(rng) < ALIKE else uniform(rng))
     if other == line:
-        return _within_line(lines, rng, edits, line, cut, anchor)
-    taken = anchor, anchor
-    if anchor < lines.tail[other] and uniform(rng) < EXCHANGES:
-        taken = _stretch_at(lines, rng, other, anchor)
-    reach = REACH if uniform(rng) < SCANS else 0
+        return _within_line(lines, edits, line, cut, taken)
+    reach = REACH if uniform(rng) < scans else 0
     for side in range(2):
         host, out, new = (line, cut, taken) if side else (other, taken, cut)
         write_replacement(lines, edits, side, host, out, new, _best_gap(plant, lines, host, out, new, reach))
@@ -49,14 +63,24 @@ def propose(plant: Plant, lines: Lines, near: Neighbours, rng: Rng, edits: Ints)
 
 
 @inline
-def _stretch_at(lines: Lines, rng: Rng, line: int, slot: int) -> Stretch:
-    """Mostly one order; else a few, or the campaign of one product that it is part of."""
-    kind, first, past = uniform(rng), slot, slot + 1
-    if kind < SINGLE_ORDERS:
-        return first, past
-    if kind < 1 - CAMPAIGNS:
-        share = uniform(rng)
-        return first, min(past + 1 + int(share * share * share * 6), lines.tail[line])
+def _stretch_at(lines: Lines, rng: Rng, line: int, slot: int, shape: float) -> Stretch:
+    """By `shape`, from 0 to 1: one order, a few, its campaign up to it or from it on, or a few whole campaigns."""
+    if shape < SINGLE_ORDERS:
+        return slot, slot + 1
+    share = uniform(rng)
+    if shape < SINGLE_ORDERS + FEW_ORDERS:
+        return slot, min(slot + 2 + int(share * share * share * 6), lines.tail[line])
+    first, past = _campaign_at(lines, line, slot)
+    if share < PART_CAMPAIGNS:
+        return (first, slot + 1) if share < PART_CAMPAIGNS / 2 else (slot, past)
+    while past < lines.tail[line] and below(rng, 4) == 0:
+        past = _campaign_at(lines, line, past)[1]
+    return first, past
+
+
+@inline
+def _campaign_at(lines: Lines, line: int, slot: int) -> Stretch:
+    first, past = slot, slot + 1
     product, lowest = lines.slots[slot].product, max(line * lines.stride + 1, slot - LONGEST_CAMPAIGN)
     while first > lowest and lines.slots[first - 1].product == product:
         first -= 1
@@ -82,11 +106,8 @@ def _anchor(plant: Plant, lines: Lines, rng: Rng, line: int, slot: int, same_lin
 
 
 @inline
-def _within_line(lines: Lines, rng: Rng, edits: Ints, line: int, cut: Stretch, anchor: int) -> int:
-    """Shift a stretch to the anchor, or swap it with the stretch there."""
-    other = anchor, anchor
-    if anchor < lines.tail[line] and uniform(rng) < SWAPS:
-        other = _stretch_at(lines, rng, line, anchor)
+def _within_line(lines: Lines, edits: Ints, line: int, cut: Stretch, other: Stretch) -> int:
+    """Swap two stretches. If the other is empty, that shifts the first."""
     early, late = (cut, other) if cut[0] < other[0] else (other, cut)
     if early[1] > late[0] or (other[0] == other[1] and early[1] == late[0]):
         return 0
@@ -132,12 +153,14 @@ def _best_gap(plant: Plant, lines: Lines, line: int, cut: Stretch, new: Stretch,
     while reach and gap < past:
         following = cut[1] if gap == cut[0] else gap
         before, after = slots[gap - 1], slots[following]
-        added = (
-            changeover(plant.changeovers, line, before.product, first.product)
-            + changeover(plant.changeovers, line, last.product, after.product)
-            - changeover(plant.changeovers, line, before.product, after.product)
-        )
-        if added < least and plant.rank[line, before.order] <= rank <= plant.rank[line, after.order]:
-            best, least = gap, added
+        if before.product != after.product or before.product == first.product:
+            added = changeover(plant.changeovers, line, before.product, first.product)
+            added += changeover(plant.changeovers, line, last.product, after.product)
+            if following != gap:
+                added -= changeover(plant.changeovers, line, before.product, after.product)
+            elif following < high:
+                added -= after.changeover - before.changeover
+            if added < least and plant.rank[line, before.order] <= rank <= plant.rank[line, after.order]:
+                best, least = gap, added
         gap = following + 1
     return best

@@ -7,8 +7,10 @@ import numpy as np
 from solvers.core.jit import Ints, inline
 from solvers.core.rng import Rng, below, uniform
 from solvers.parallel_lines.arrays import Plant
+from solvers.parallel_lines.common.plans import by_urgency
 
 NEAREST_PRODUCTS = 10
+SIBLING_SPREAD = 3
 
 
 class Neighbours(NamedTuple):
@@ -19,9 +21,11 @@ class Neighbours(NamedTuple):
     products_before: Ints
     """By line and product, the ordered products from which the changeover is shortest."""
     by_product: Ints
-    """The orders, sorted by product."""
+    """The orders, sorted by product and then by urgency."""
     first_of_product: Ints
     """Where each product begins in `by_product`."""
+    place: Ints
+    """Where each order is in `by_product`."""
 
 
 def neighbours_of(plant: Plant, seed: int) -> Neighbours:
@@ -29,12 +33,14 @@ def neighbours_of(plant: Plant, seed: int) -> Neighbours:
     # Ties are broken at random, or identical lines would all be sent their work in one order.
     chance = np.random.default_rng(seed)
     lines = np.lexsort((chance.random(durations.size).reshape(durations.shape), durations))
-    counts = np.bincount(product)
+    counts, urgent_first = np.bincount(product), by_urgency(plant)
+    by_product = urgent_first[np.argsort(product[urgent_first], kind="stable")]
     return Neighbours(
         lines=np.ascontiguousarray(lines),
         usable=np.isfinite(durations).sum(axis=1),
         products_before=_products_before(plant, counts, chance),
-        by_product=np.argsort(product, kind="stable"),
+        by_product=by_product,
+        place=np.argsort(by_product),
         first_of_product=np.append(0, np.cumsum(counts)),
     )
 
@@ -58,6 +64,15 @@ def likely_line(near: Neighbours, rng: Rng, order: int) -> int:
     """Any line that the order may use, the faster ones more often."""
     share = uniform(rng)
     return near.lines[order, int(share * share * share * near.usable[order])]
+
+
+@inline
+def likely_sibling(near: Neighbours, rng: Rng, order: int, product: int) -> int:
+    """An order of the same product that is about as urgent, or the order itself if the draw finds none."""
+    spread = 2 * uniform(rng) - 1
+    place = near.place[order] + int(spread * abs(spread) * SIBLING_SPREAD) + (1 if spread > 0 else -1)
+    exists = near.first_of_product[product] <= place < near.first_of_product[product + 1]
+    return near.by_product[place] if exists else order
 
 
 @inline

@@ -11,6 +11,7 @@ from solvers.core.rng import seeded
 from solvers.parallel_lines.arrays import Plant
 from solvers.parallel_lines.auto.anneal import anneal
 from solvers.parallel_lines.auto.drafts import empty_draft, load_draft
+from solvers.parallel_lines.auto.dynasearch import POSITION, dynasearch
 from solvers.parallel_lines.auto.edits import no_edits
 from solvers.parallel_lines.auto.neighbours import neighbours_of
 from solvers.parallel_lines.auto.rebuild import rebuild
@@ -22,6 +23,16 @@ from solvers.parallel_lines.common.plans import Incumbent, Plan, Scored
 
 TIME_PRICE = 0.05
 """Under weighted tardiness, a unit of line time costs this share of the mean weight."""
+THRIFT = 0.35
+"""Heat scatters campaigns, and a hurried cycle cannot gather them again. So while it is hot, line time costs more, in
+step with the weight that is late on a line. A cycle with time to spare would end with too few changeovers."""
+HURRIED_STEPS_PER_ORDER = 3000
+LONG_CYCLE = 0.3
+"""As a share of the budget."""
+SETTLED = 0.6
+"""From this far into a cycle, the thread that leads is likely to stay ahead."""
+LEAD = 0.003
+MAX_DYNASEARCH_ORDERS = 300
 
 
 class Searcher(ABC):
@@ -83,11 +94,21 @@ class Searcher(ABC):
         With a `boost` it starts hotter, to leave a valley that the others keep falling back into.
         """
         self.go_to(start)
-        hot, cold = self.heats(share * self._steps_per_budget / len(self.plant.orders))
+        steps_per_order = share * self._steps_per_budget / len(self.plant.orders)
+        hot, cold = self.heats(steps_per_order)
         hot *= boost
+        self.state["thrift"] = THRIFT * min(1.0, HURRIED_STEPS_PER_ORDER / max(steps_per_order, 1.0))
         for steps, begin, end in self._paced(budget, budget.fraction + share):
             self._advance(steps, hot * (cold / hot) ** begin, hot * (cold / hot) ** end)
+            if share > LONG_CYCLE and begin > SETTLED:
+                self._follow_leader(start)
         return float(self.state["best_objective"])
+
+    def _follow_leader(self, start: Scored) -> None:
+        """Few cycles fit in the budget, so threads cannot wait for the next to share what they have found."""
+        best = self.incumbent.best
+        if best is not start and best.objective < (1 - LEAD) * self.state["best_objective"]:
+            self.go_to(best)
 
     def _paced(self, budget: Budget, until: float, last_step: float = math.inf) -> Iterator[Slice]:
         spent, began = budget.spent, budget.fraction
@@ -121,9 +142,10 @@ class Annealer(Searcher):
 
     def heats(self, steps_per_order: float) -> tuple[float, float]:
         if self.plant.by_tardiness:
-            hot = min(0.05, max(0.002, 2e-5 * steps_per_order))
-        else:
-            hot = min(0.02, max(0.0003, 4e-7 * steps_per_order))
+            hot = min(0.06, max(0.002, 3e-5 * steps_per_order))
+            # Where few orders are late, the last gains come only in the cold, which a long cycle has time for.
+            return hot, hot / min(120, max(40, steps_per_order / 300))
+        hot = min(0.02, max(0.0003, 4e-7 * steps_per_order))
         return hot, hot / 50
 
     def tidy(self, budget: Budget) -> None:
@@ -166,3 +188,30 @@ class Rebuilder(Searcher):
             return hot, hot / 15
         hot = min(0.015, max(0.002, 1e-5 * steps_per_order))
         return hot, hot / 20
+
+
+class Dynasearcher(Searcher):
+    """It has no temperature. A step is one order's part of a pass."""
+
+    steps_per_pair = 300
+    steps_per_slice = 2048
+
+    @staticmethod
+    def suits(plant: Plant) -> bool:
+        (lines, orders), table = plant.duration.shape, plant.changeovers
+        simple = plant.by_tardiness and lines == 1 and orders <= MAX_DYNASEARCH_ORDERS and not plant.clocked
+        return simple and not table.times.any() and not (len(table.keys) and table.default)
+
+    def __init__(self, incumbent: Incumbent, lane: int) -> None:
+        orders = len(incumbent.problem.plant.orders)
+        self._sequence, self._positions = np.zeros(orders, np.int64), np.zeros(orders + 1, POSITION)
+        super().__init__(incumbent, lane)
+
+    def load(self, plan: Plan) -> None:
+        self._sequence[:] = self.search.best_orders[:] = plan.orders
+
+    def advance(self, steps: int, hot: float, cold: float) -> bool:
+        return dynasearch(self.plant, self._sequence, self._positions, self.search, -(-steps // len(self._sequence)))
+
+    def heats(self, steps_per_order: float) -> tuple[float, float]:
+        return 1.0, 1.0

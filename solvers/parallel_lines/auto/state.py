@@ -24,6 +24,7 @@ STATE = np.dtype(
         ("best_changeover", "f8"),
         ("least_gain", "f8"),  # the least improvement in makespan that is worth aiming for
         ("time_price", "f8"),  # the tardiness that a unit of line time is taken to cost, so that plateaus slope
+        ("thrift", "f8"),  # how much dearer the annealer makes line time while it is hot
         ("least_price", "f8"),  # of `line_prices`
         ("moves", "i8"),  # priced so far
         ("climbed", "f8"),  # in this round, in temperatures
