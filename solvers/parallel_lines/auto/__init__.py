@@ -1,4 +1,7 @@
-"""Our best search: cheapest insertion, then an exact method if the plant is small, else cycles of cooling."""
+"""Our best search: cheapest insertion, then an exact method if the plant is small.
+
+Otherwise a lone line's makespan is searched as a tour, and all else in cycles of cooling that take turns with a proof.
+"""
 
 import math
 
@@ -6,7 +9,11 @@ from solvers.core.budget import Budget
 from solvers.core.run import Run
 from solvers.parallel_lines.arrays import problem_of, sample_problem
 from solvers.parallel_lines.auto import exact
-from solvers.parallel_lines.auto.searchers import Annealer, Rebuilder, Searcher
+from solvers.parallel_lines.auto.proof.prover import Prover
+from solvers.parallel_lines.auto.proof.routes import MAX_ORDERS as MAX_PROVED_ORDERS
+from solvers.parallel_lines.auto.proof.tree import Tree
+from solvers.parallel_lines.auto.searchers import Annealer, Dynasearcher, Rebuilder, Searcher
+from solvers.parallel_lines.auto.tour.breeder import Breeder
 from solvers.parallel_lines.common.insertion import completed
 from solvers.parallel_lines.common.plans import NO_PLAN, Incumbent, scored
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
@@ -14,6 +21,8 @@ from solvers.parallel_lines.schema import LineRequest, LineSchedule
 SEARCH_SHARE = 0.97
 """The rest of the budget goes to cutting changeover time at the objective reached."""
 TRIAL_SHARE = 0.06
+TOUR_SHARE = 0.1
+"""Where the best tour is only a good start."""
 ANNEALER_HANDICAP = 1.03
 """For the makespan, rebuilding gains more from a long cycle than a short trial shows."""
 BOOSTS = (1, 3, 1, 2, 6)
@@ -30,9 +39,10 @@ def solve(request: LineRequest, run: Run[LineSchedule]) -> None:
     incumbent.offer(completed(plant, NO_PLAN))
     if exact.is_small(plant) and _prove(incumbent):
         return
-    searchers: list[Searcher] = []
+    searchers: list[Searcher | Breeder] = []
     run.in_parallel(lambda lane, budget: _search(incumbent, lane, budget, searchers))
-    _tidy(incumbent, next(searcher for searcher in searchers if isinstance(searcher, Annealer)))
+    if annealer := next((searcher for searcher in searchers if isinstance(searcher, Annealer)), None):
+        _tidy(incumbent, annealer)
     run.statistics["moves"] = sum(searcher.moves for searcher in searchers)
 
 
@@ -43,6 +53,13 @@ def warm_up(request: LineRequest | None) -> None:
     Annealer(incumbent, 0).advance(1, 0.1, 0.1)
     for objective in [request.objective] if request else ["makespan", "weighted_tardiness"]:
         Rebuilder(Incumbent(sample_problem(objective), incumbent.run), 0).advance(1, 0.1, 0.1)
+        if request is None or len(request.plant.machines) == 1:
+            if objective == "makespan":
+                Breeder(incumbent, 0).search(Budget(math.inf, iterations=1000), 1.0)
+            else:
+                Dynasearcher(incumbent, 0).advance(0, 1.0, 1.0)
+    if request is None or len(request.orders) <= MAX_PROVED_ORDERS:
+        list(Tree(Incumbent(sample_problem("weighted_tardiness"), Run(Budget(math.inf)))).grow())
 
 
 def _prove(incumbent: Incumbent) -> bool:
@@ -56,11 +73,22 @@ def _prove(incumbent: Incumbent) -> bool:
     return plan is not None
 
 
-def _search(incumbent: Incumbent, lane: int, budget: Budget, everyone: list[Searcher]) -> None:
+def _search(incumbent: Incumbent, lane: int, budget: Budget, everyone: list[Searcher | Breeder]) -> None:
+    if Breeder.suits(incumbent.problem.plant):
+        everyone.append(breeder := Breeder(incumbent, lane))
+        breeder.search(budget, 1.0 if breeder.is_whole_problem else budget.fraction + TOUR_SHARE)
+        if breeder.is_whole_problem:
+            return
+    _cool(incumbent, lane, budget, everyone)
+
+
+def _cool(incumbent: Incumbent, lane: int, budget: Budget, everyone: list[Searcher | Breeder]) -> None:
     """Try each searcher from one plan. The better one then gets three cycles in four."""
     plant = incumbent.problem.plant
     searchers: list[Searcher] = [Annealer(incumbent, lane)]
-    if Rebuilder.suits(plant):
+    if Dynasearcher.suits(plant):
+        searchers.insert(0, Dynasearcher(incumbent, lane))
+    elif Rebuilder.suits(plant):
         searchers.append(Rebuilder(incumbent, lane))
     everyone += searchers
     for searcher in searchers:
@@ -70,9 +98,12 @@ def _search(incumbent: Incumbent, lane: int, budget: Budget, everyone: list[Sear
     if not plant.by_tardiness:
         trials[searchers[0]] *= ANNEALER_HANDICAP
     searchers.sort(key=trials.__getitem__)
-    cycles = 0
+    cycles, prover = 0, None if lane else Prover(incumbent, budget)
     while not budget.exhausted and (left := SEARCH_SHARE - budget.fraction) > 1e-3:
         searcher = searchers[-1 if cycles % 4 == 3 else 0]
+        if prover:
+            prover.keep_up(searcher.full_cycle, left)
+            left = SEARCH_SHARE - budget.fraction
         share = searcher.full_cycle if left > 1.5 * searcher.full_cycle else left
         searcher.cycle(budget, incumbent.best, share, BOOSTS[cycles % len(BOOSTS)])
         cycles += 1

@@ -12,15 +12,17 @@ from solvers.core.budget import Budget
 from solvers.core.limits import Limits
 from solvers.core.run import Run
 from solvers.core.solving import Solve, warm_up
+from solvers.parallel_lines import auto
 from solvers.parallel_lines.arrays import problem_of
 from solvers.parallel_lines.auto import exact
-from solvers.parallel_lines.auto.searchers import Annealer, Rebuilder
+from solvers.parallel_lines.auto.proof import tree
+from solvers.parallel_lines.auto.searchers import Annealer, Rebuilder, Searcher
 from solvers.parallel_lines.bounds import lower_bound, makespan
 from solvers.parallel_lines.common import changeovers
 from solvers.parallel_lines.common.plans import Incumbent
 from solvers.parallel_lines.schema import LineSchedule
 from solvers.reading import read_request
-from tests.solvers.parallel_lines.plants import brute_force, problem, random_plant, runs
+from tests.solvers.parallel_lines.plants import brute_force, incumbent_of, problem, random_plant, runs
 
 METHODS = ["auto", "genetic", "annealing", "milp"]
 
@@ -38,6 +40,11 @@ def bound(request):
     return lower_bound(read_request(request, Limits())[1])
 
 
+@pytest.fixture
+def no_branching(monkeypatch):
+    monkeypatch.setattr(tree, "MAX_LINES", 0)
+
+
 def scores(result):
     return pytest.approx((result.objective, result.kpis["changeover_time"]), abs=1e-6)
 
@@ -50,13 +57,13 @@ def test_auto_proves_the_optimum_with_the_least_changeover_time(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_search_alone_finds_the_optimum(seed, monkeypatch):
+def test_the_search_alone_finds_the_optimum(seed, monkeypatch, no_branching):
     monkeypatch.setattr(exact, "MAX_ORDERS", 0)
     assert optimum(seed) == scores(solve(random_plant(seed), iterations=40_000))
 
 
 @pytest.mark.parametrize("seed", range(200, 208))
-def test_the_search_matches_the_exact_method_on_ten_orders(seed, monkeypatch):
+def test_the_search_matches_the_exact_method_on_ten_orders(seed, monkeypatch, no_branching):
     request = random_plant(seed, orders=10)
     proved = solve(request)
     monkeypatch.setattr(exact, "MAX_ORDERS", 0)
@@ -64,7 +71,7 @@ def test_the_search_matches_the_exact_method_on_ten_orders(seed, monkeypatch):
     assert solve(request, iterations=300_000).objective == pytest.approx(proved.objective)
 
 
-def test_the_search_takes_over_when_the_exact_method_runs_out_of_room(monkeypatch):
+def test_the_search_takes_over_when_the_exact_method_runs_out_of_room(monkeypatch, no_branching):
     proved = solve(paper(1, 6, 2))
     monkeypatch.setattr(exact, "MAX_LABELS", 12)
     searched = solve(paper(1, 6, 2), iterations=100_000)
@@ -187,9 +194,49 @@ def test_iterations_repeat_and_leave_nothing_to_compile(method):
     assert solvers.solve(posted).schedule == first.schedule
 
 
-def test_two_threads_share_one_solve():
-    request = paper(3, 40, 4)
+@pytest.mark.parametrize("machines", [1, 4])
+def test_two_threads_share_one_solve(machines):
+    request = paper(3, 40, machines)
     assert solvers.check(request, solve(request, threads=2, time_limit=0.3).schedule).valid
+
+
+@pytest.mark.parametrize(("due_dates", "changeovers"), [(False, True), (True, True), (True, False)])
+def test_a_lone_line_repeats_and_leaves_nothing_to_compile(due_dates, changeovers):
+    posted = paper(2, 20, 1, due_dates=due_dates) | {"options": {"iterations": 100_000, "time_limit": 100}}
+    if not changeovers:
+        posted["plant"]["changeovers"], posted["orders"] = {}, [order | {"release": 0} for order in posted["orders"]]
+    model, request = read_request(posted, Limits())
+    warm_up(model, request)
+    with event.install_recorder("numba:compiler_lock") as recorder:
+        first = Solve(model, request).finish().result
+    assert recorder.buffer == []
+    assert solvers.solve(posted).schedule == first.schedule
+
+
+def test_a_thread_goes_on_from_the_best_plan_of_another(monkeypatch, no_branching):
+    incumbent, starts = incumbent_of(paper(3, 40, 4)), []
+    first = incumbent.best
+    cycle = Searcher.cycle
+
+    def watched(searcher, budget, start, *rest):
+        starts.append(start)
+        if len(starts) == 1:
+            Rebuilder(incumbent, 0).begin(Budget(100, iterations=10**6), 20_000)
+            starts.append(incumbent.best)
+        return cycle(searcher, budget, start, *rest)
+
+    monkeypatch.setattr(Searcher, "cycle", watched)
+    auto._cool(incumbent, 1, Budget(100, iterations=500), [])
+    own, others, *_, last = starts
+    assert last.objective <= others.objective < own.objective <= first.objective
+
+
+def test_a_thread_that_is_behind_late_in_a_long_cycle_follows_the_leader():
+    incumbent = incumbent_of(factory(1, 100, 12, 4, due_dates=True))
+    start, leader, follower = incumbent.best, Annealer(incumbent, 0), Annealer(incumbent, 1)
+    lead = leader.cycle(Budget(100, iterations=500_000), start, 1.0)
+    assert follower.cycle(Budget(100, iterations=100_000), start, 0.1) > 1.05 * lead
+    assert follower.cycle(Budget(100, iterations=10_000), start, 1.0) <= lead
 
 
 @pytest.mark.parametrize(
