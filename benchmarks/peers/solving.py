@@ -62,7 +62,7 @@ def _rolling(plant: ModuleType, problem: Data, seconds: float) -> Found:
         part, share = rest | {"orders": orders}, max(0.05, (seconds - spent) / (len(parts) - done))
         peer = plant.build(part)
         peer.model.leave_room()
-        for allowed in share, 5 * share, 25 * share:
+        for allowed in share, max(5 * share, 2), seconds:
             solver = _solver(allowed, PART_WORKERS)
             status = solver.solve(peer.model)
             spent += solver.wall_time

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from benchmarks.peers.modelling import Data, Model, Peer, Value, last_closed, on
 
-MOST_HEATS_WHOLE, CASTS_A_PART = 60, 3
+MOST_HEATS_WHOLE, CASTS_A_PART = 60, 2
 
 
 class _Task(NamedTuple):
