@@ -32,14 +32,15 @@ def price_periods(desk: Desk, until: float) -> tuple[PeriodPrices, Floats]:
     """Bound the tardiness. Return the prices, and what each order costs at them."""
     soonest = alone(desk.request.plant.machines, desk.request.orders).start
     prices = PeriodPrices(desk.plant, soonest, _horizon(desk))
-    seek_prices(desk, prices, min(20 + len(soonest), 120), until)
+    seek_prices(desk, prices, desk.run.best_value, min(20 + len(soonest), 120), until)
     bound, _, choices = prices.settle()
     desk.run.raise_bound(bound * (1 - 1e-9))
     return prices, choices.cost
 
 
-def seek_prices(desk: Desk, prices: PeriodPrices, steps: int, until: float) -> None:
-    _follow(desk, islice(ascend_dilating(prices, prices.basis, desk.run.best_value), steps), until)
+def seek_prices(desk: Desk, prices: PeriodPrices, known: float, steps: int, until: float) -> None:
+    """`known` is a guess at the optimum, which sets the first stride."""
+    _follow(desk, islice(ascend_dilating(prices, prices.basis, known), steps), until)
 
 
 def price_paths(desk: Desk, costs: Floats, share: float) -> None:

@@ -52,7 +52,9 @@ def try_loadings(desk: Desk, prices: PeriodPrices, until: float) -> None:
             setting = Setting(*np.multiply(best, np.exp(0.5 * dice.normal(size=len(best)) * varied)))
         if number == 0 or setting[:PRICED] != best[:PRICED]:
             prices.expect_waste(setting.waste, setting.narrow_waste)
-            seek_prices(desk, prices, 50, until)
+            # The quick rule's plan can be ten times the optimum, and so long a stride would lose the prices in hand.
+            known = float(np.clip(1.5 * desk.run.bound, desk.run.best_value / 10, desk.run.best_value))
+            seek_prices(desk, prices, known, 60, until)
         if (value := trials.run(setting)) < least:
             best, least, best_prices = setting, value, prices.prices
         if 2 * budget.fraction - began >= until or budget.interrupted:
