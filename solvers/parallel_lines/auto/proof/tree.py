@@ -34,6 +34,8 @@ MAX_ORDERS_PER_LINE = 25
 ROUGH_PERIODS_PER_RUN = 6
 CLOSE_ENOUGH = 0.1
 """A node is split once its floor can rise by no more than this share of what would still be missing."""
+SECURE_AFTER = 10
+"""Rough rounds."""
 FIRST_REACH = 0.25
 """How far a prize may move at first, as a share of the mean."""
 
@@ -160,7 +162,7 @@ class Tree:
         goal, tolerance = trial if by_tardiness else 0.0, 1e-9 * self._incumbent.best.objective
         scale = max(float(np.abs(node.prizes).mean()), 1e3 * tolerance)
         periods = min(PERIODS, max(16, ROUGH_PERIODS_PER_RUN * orders // lines))
-        reach, best, stalls = FIRST_REACH * scale, -math.inf, 0
+        reach, best, stalls, unsecured = FIRST_REACH * scale, -math.inf, 0, 0
         while reach < 1e9 * scale:
             yield mix.solve(node.prizes, reach, tolerance)
             boxed_in, prizes = mix.is_boxed_in, mix.prizes
@@ -170,13 +172,16 @@ class Tree:
             enough = mix.cost - CLOSE_ENOUGH * (goal - mix.cost) if fits else goal
             floor, found = yield from self._price(deadlines, periods, tolerance)
             stalls = 0 if found else stalls + 1
-            if floor > enough or stalls > 2 * boxed_in:
-                floor, more = yield from self._price(deadlines, None, tolerance)
-                self._raise(node, floor, trial)
-                found += more
-                if floor > enough or not (found or boxed_in):
+            # The budget may end long before the prizes settle, so a large gain is secured on the way.
+            unsecured += 1
+            secure = by_tardiness and unsecured > SECURE_AFTER and floor > max(best, 0.9 * node.bound + 0.1 * goal)
+            if floor > enough or stalls > 2 * boxed_in or secure:
+                proved, more = yield from self._price(deadlines, None, tolerance)
+                self._raise(node, proved, trial)
+                floor, found, unsecured = floor if secure else proved, found + more, 0
+                if proved > enough or not (found or boxed_in):
                     node.prizes = prizes
-                    return floor > goal
+                    return proved > goal
             if floor > best or not found:
                 best, node.prizes, reach = floor, prizes, reach * (1.2 if found else 2)
             else:
