@@ -16,6 +16,7 @@ from solvers.core.budget import Budget
 from solvers.core.jit import Ints
 
 MAX_ORDERS, MAX_UNITS, MAX_BATHS, MAX_LOADS = 10, 60, 16, 5000
+_NODES_KEPT = 2**17
 _BRANCHES_PER_STEP = 4
 """About what one move of the annealer costs."""
 
@@ -70,6 +71,8 @@ def _root(shop: Shop) -> Tree:
         unfilled=np.tile(quantities, (depths, 1)),
         unfinished=np.tile(quantities, (depths, 1)),
         stretches=empty_floor(shop.baths, 0).stretches,
+        met_keys=np.zeros(_NODES_KEPT, np.int64),
+        met=np.zeros((_NODES_KEPT, 3 + shop.baths)),
         subsets=np.zeros(2 ** len(orders)),
         free=np.zeros(shop.baths),
         by_family=np.zeros(len(shop.families)),

@@ -37,6 +37,10 @@ class Tree(NamedTuple):
     unfilled: Ints
     unfinished: Ints
     stretches: Records
+    met_keys: Ints
+    """A hash table of the nodes that were branched on, by what is in the baths and what is still to fill."""
+    met: Floats
+    """Their cost, and when the filler, the finisher and each bath were free."""
     subsets: Floats
     """Scratch, like the next two."""
     free: Floats
@@ -66,11 +70,39 @@ def explore(shop: Shop, tree: Tree, steps: int) -> int:
             steps -= 1
             child = tree.nodes[depth + 1]
             if child.cost + _bound(shop, tree, depth + 1) < search.best * (1 - 1e-9):
-                if child.unfilled or child.loaded:
-                    search.depth += 1
-                else:
+                if not (child.unfilled or child.loaded):
                     search.best, search.found = child.cost, depth + 2
+                elif not _met_better(tree, depth + 1):
+                    search.depth += 1
     return steps
+
+
+@inline
+def _met_better(tree: Tree, depth: int) -> bool:
+    """Whether a searched node had the same work left, and was no dearer and nowhere later. If not, note this one."""
+    node, baths = tree.nodes[depth], tree.baths[depth]
+    key = _mixed(1, node.forced)
+    for order in range(tree.contents.shape[1]):
+        key = _mixed(key, tree.unfilled[depth, order])
+    for bath in range(len(baths)):
+        key = _mixed(key, baths[bath].load)
+    spot = key & (len(tree.met_keys) - 1)
+    met = tree.met[spot]
+    better = tree.met_keys[spot] == key and met[0] <= node.cost and met[1] <= node.filler and met[2] <= node.finisher
+    for bath in range(len(baths)):
+        # An empty bath is of no use before the filler is free.
+        better &= met[3 + bath] <= max(baths[bath].time, node.filler if baths[bath].load == NONE else 0.0)
+    if not better:
+        tree.met_keys[spot], met[0], met[1], met[2] = key, node.cost, node.filler, node.finisher
+        for bath in range(len(baths)):
+            met[3 + bath] = baths[bath].time
+    return better
+
+
+@inline
+def _mixed(key: int, value: int) -> int:
+    key = (key + value + 2) * 0x2545F4914F6CDD1D
+    return key ^ (key >> 32 & 0xFFFFFFFF)
 
 
 @inline
