@@ -1,7 +1,8 @@
-"""Our own search: a dispatching rule, then two annealers in turn, and on tiny plants a proof."""
+"""Our own search: a dispatching rule, then annealing, and on tiny plants a proof."""
 
 import math
 
+from solvers.battery_formation.auto.annealers import Annealers
 from solvers.battery_formation.auto.proof import Proof, is_tiny
 from solvers.battery_formation.auto.rounds import Lane
 from solvers.battery_formation.common.dispatch import dispatched
@@ -13,7 +14,7 @@ from solvers.core.budget import Budget
 from solvers.core.run import Run
 
 _TURNS = (0.002, 0.02, 0.1, 0.4, 1.0)
-"""On a tiny plant the annealer and the proof take turns, up to these shares of the budget."""
+"""On a tiny plant the annealer and the proof take turns, up to these shares of the budget. The proof has 3/4."""
 
 
 def solve(request: FormationRequest, run: Run[FormationSchedule]) -> None:
@@ -28,7 +29,7 @@ def _search(job: Job, first: Plan, number: int, budget: Budget) -> None:
     if number == 0 and is_tiny(job.shop):
         proof = Proof(job)
         for until in _TURNS:
-            lane.search((budget.fraction + until) / 2)
+            lane.search((3 * budget.fraction + until) / 4)
             proof.search(budget, until)
     lane.search(1.0)
 
@@ -50,7 +51,8 @@ def _first_plan(job: Job) -> Plan:
 
 def warm_up(request: FormationRequest | None) -> None:
     job = Job(sample_request(), Run(Budget(math.inf, iterations=300)))
-    lane = Lane(job, job.run.budget, 0, first := _first_plan(job))
-    lane.smooth(first, 0.3, blur=1.0)
-    lane.search(0.6)
+    anneal = Annealers(job, job.run.budget, 0, first := _first_plan(job))
+    anneal.smooth(first, 0.2)
+    anneal.stream(first, 0.4, 1.0, 1.0)
+    anneal.roll(first, 0.6)
     Proof(job).search(job.run.budget, 1.0)

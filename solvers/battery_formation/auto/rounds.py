@@ -1,117 +1,128 @@
-"""One thread's search: rounds of smooth annealing, each followed by a sweep on the true timing.
-
-Temperatures are multiples of what it costs to delay an average order by an average batch.
-"""
+"""One thread's search: which annealer runs when, by the size of the plan and how much its line blocks."""
 
 from itertools import count, cycle
 
-from solvers.battery_formation.auto.fluid import anneal_fluid, fluid_of, lengths
-from solvers.battery_formation.auto.lineup import lineup_of, plan_in
+from solvers.battery_formation.auto.annealers import Annealers
+from solvers.battery_formation.auto.fluid import lengths
 from solvers.battery_formation.auto.moves import Mix
-from solvers.battery_formation.auto.rolling import Shape, anneal_rolling, rolling_of
-from solvers.battery_formation.common.plan import ANY_BATH, Plan
-from solvers.battery_formation.common.schedules import Job, copy_of
-from solvers.battery_formation.common.timing import FIRST_CHARGED, time_plan
+from solvers.battery_formation.auto.stream.anneal import MAX_UNITS
+from solvers.battery_formation.common.plan import Plan
+from solvers.battery_formation.common.schedules import Job
 from solvers.core.budget import Budget
-from solvers.core.rng import seeded
 
 _FEW_BATCHES = 24
-"""Up to here the true timing is cheap enough to anneal on alone, many times over."""
-_SOME_BATCHES = 200
-"""Up to here it pays to end with a window that spans the plan."""
-_NARROW, _WIDE = 28, 70
-"""Widths of the rolling window, in batches."""
-_SLICES_PER_OFFER = 12
+"""Up to here a plan is annealed many times over."""
+_SOME_BATCHES = 250
+"""Up to here the true timing alone finds better contents than the smooth picture does."""
+_MANY_BATCHES = 2000
+"""Beyond, timing the rest of the plan for each accepted edit takes too long, and only a window is timed."""
+_MOST_TRIALS = 10
 
-_SMOOTH_MIX = Mix(trade=0.75, split=0.02, tweak=0.0, reach=60.0)
-_ROLLING_MIX = Mix(trade=0.15, split=0.01, tweak=0.15, reach=30.0)
 _WHOLE_MIX = Mix(trade=0.3, split=0.01, tweak=0.06, reach=80.0)
+_POLISH_MIX = Mix(trade=0.35, split=0.01, tweak=0.3, reach=10.0)
 _FEW_MIX = Mix(trade=0.45, split=0.1, tweak=0.15, reach=30.0)
 
 
 class Lane:
     def __init__(self, job: Job, budget: Budget, lane: int, first: Plan) -> None:
-        self._job, self._shop, self._budget, self._first = job, job.shop, budget, first
-        self._rng = seeded(job.run.seed, lane)
-        self._length = float(lengths(job.shop, first).mean())
-        self._heat = self._length * float(job.shop.orders["weight"].mean())
+        self._job, self._budget, self._first = job, budget, first
+        self._anneal = Annealers(job, budget, lane, first)
+        self._streams = job.shop.orders["quantity"].sum() <= MAX_UNITS
         self._warmth = cycle((1.0, 0.4, 3.0))
 
     def search(self, until: float) -> None:
-        """Run rounds until this share of the budget is used. Each starts from the best plan of any thread."""
-        start = self._best()
-        size = len(start.batches)
-        if _FEW_BATCHES < size <= _SOME_BATCHES and not self._flows_freely(start):
-            self._roll_and_polish(until)
+        """Search until this share of the budget is used. What goes on from the best plan takes that of any thread."""
+        size = len(self._first.batches)
+        if size <= _FEW_BATCHES:
+            self._many_rounds(until)
+        elif size <= _SOME_BATCHES and self._flows_freely():
+            self._free_rounds(until)
+        elif size > _MANY_BATCHES or not self._streams:
+            self._rolling_rounds(until)
+        elif size > _SOME_BATCHES:
+            self._smooth_then_stream(until)
+        else:
+            self._trials_then_final(until)
+
+    def _many_rounds(self, until: float) -> None:
+        """A fresh start, polished, takes turns with reheating the best."""
+        steps = 200 * (len(self._first.batches) + 4) ** 2
+        while self._lasts(until):
+            if self._streams:
+                _, plan = self._anneal.stream(self._first, self._end(steps, until), 4.0, 0.3)
+                if self._lasts(until):
+                    self._anneal.whole(plan, self._end(steps // 4, until), _FEW_MIX, 0.3, 0.05)
+            if self._lasts(until):
+                self._anneal.whole(self._best(), self._end(steps, until), _FEW_MIX, 2 * next(self._warmth), 0.01)
+
+    def _free_rounds(self, until: float) -> None:
+        """Reheating seldom leaves a poor valley, so every other round starts afresh."""
+        steps = 20 * len(self._first.batches) ** 2
+        while self._lasts(until):
+            self._anneal.whole(self._first, self._end(steps, until), _WHOLE_MIX, 0.25, 0.05)
+            if self._lasts(until):
+                self._anneal.whole(self._best(), self._end(steps, until), _WHOLE_MIX, 0.25 * next(self._warmth), 0.05)
+
+    def _trials_then_final(self, until: float) -> None:
+        """How the line starts up, and which orders are given up, is settled early in an anneal and by chance.
+
+        So short trials compete first. The winner is annealed at length, from a heat that does not melt it.
+        """
+        steps, half = 30 * len(self._first.batches) ** 2, self._part(0.45, until)
+        self._anneal.stream(self._first, self._part(0.02, until), 2.0, 0.5)
+        share = max(self._share_of(steps), (half - self._budget.fraction) / _MOST_TRIALS)
+        trials = int((half - self._budget.fraction) / share + 1e-6) if self._lasts(half) else 0
+        if trials > 1:
+            for left in range(trials, 0, -1):
+                self._anneal.stream(self._first, self._part(1 / left, half), 5.0, 0.6)
+        self._stream_and_polish(self._best(), until, 2.5 if trials > 1 else 4.0, 0.4)
+
+    def _smooth_then_stream(self, until: float) -> None:
+        # The short first round teaches the smooth clock how fast a well-fitted line runs.
+        self._rolling_round(self._part(0.04, until))
+        if self._lasts(until):
+            _, plan = self._anneal.smooth(self._best(), self._part(0.35, until))
+            self._stream_and_polish(plan, until, 6.0, 1.0)
+
+    def _stream_and_polish(self, plan: Plan, until: float, hot: float, cold: float) -> None:
+        """The polish chooses what the stream leaves to a rule: baths, the unloading order and the order of lines."""
+        if self._lasts(until):
+            self._anneal.stream(plan, self._part(0.7, until), hot, cold)
+        if self._lasts(until):
+            self._anneal.stream(self._best(), self._part(0.7, until), 1.5 * cold, 0.5 * cold)
+        if self._lasts(until):
+            self._anneal.whole(self._best(), until, _POLISH_MIX, 0.15, 0.1)
+
+    def _rolling_rounds(self, until: float) -> None:
         for number in count():
-            if self._budget.exhausted or self._budget.fraction >= until:
+            if not self._lasts(until):
                 break
-            plan = self._best()
-            batches = len(plan.batches)
-            if size <= _FEW_BATCHES:
-                shape = Shape(batches, 1, 0, 1, 2 * next(self._warmth) * self._heat, 0.0, 0.01)
-                self._sweep(plan, shape, _FEW_MIX, self._end(self._share_of(300 * (batches + 4) ** 2), until))
-            elif size <= _SOME_BATCHES:
-                self._whole_round(plan, self._end(self._share_of(20 * batches**2), until))
-            else:
-                # The short early rounds teach the smooth clock how fast a well-fitted line runs.
-                self._rolling_round(plan, self._end(0.02 * 3 ** min(number, 4), until), _NARROW, 0.55)
+            now, share = self._budget.fraction, 0.02 * 3 ** min(number, 4)
+            self._rolling_round(until if now + 2 * share > until else now + share)
 
-    def _flows_freely(self, plan: Plan) -> bool:
+    def _rolling_round(self, until: float) -> None:
+        _, plan = self._anneal.smooth(self._best(), self._part(0.55, until))
+        self._anneal.roll(plan, until)
+
+    def _flows_freely(self) -> bool:
         """Whether blocking costs so little that the true timing is as smooth as its picture."""
-        return plan.batches["finish_start"].max() <= 1.02 * lengths(self._shop, plan).sum()
-
-    def _roll_and_polish(self, until: float) -> None:
-        """A wide window fits the batches to each other. The polish then makes the trades that it was too short for."""
-        for share in (0.04, 0.15, 0.35):
-            self._rolling_round(self._best(), min(until, self._budget.fraction + share), _WIDE, 0.15)
-        plan = self._best()
-        self._sweep(plan, Shape(len(plan.batches), 1, 0, 1, 0.4 * self._heat, 0.0, 0.05), _WHOLE_MIX, until)
+        return self._first.batches["finish_start"].max() <= 1.02 * lengths(self._job.shop, self._first).sum()
 
     def _best(self) -> Plan:
         best = self._job.run.best
         return best.state if best and best.state else self._first
 
+    def _lasts(self, until: float) -> bool:
+        return not self._budget.exhausted and self._budget.fraction < until
+
+    def _part(self, share: float, until: float) -> float:
+        """Where this share of the way from now to `until` ends."""
+        return self._budget.fraction + share * (until - self._budget.fraction)
+
     def _share_of(self, steps: int) -> float:
         return steps * self._budget.fraction / self._budget.spent if self._budget.spent else 0.01
 
-    def _end(self, share: float, until: float) -> float:
+    def _end(self, steps: int, until: float) -> float:
         """A round takes all that is left, rather than leave too little for another."""
-        now = self._budget.fraction
+        now, share = self._budget.fraction, self._share_of(steps)
         return until if now + 2 * share > until else now + share
-
-    def _rolling_round(self, plan: Plan, until: float, width: int, smooth_share: float) -> None:
-        now, stride = self._budget.fraction, width // 4
-        plan = self.smooth(plan, now + smooth_share * (until - now), blur=1.5)
-        windows = 1 + max(0, -(-(len(plan.batches) - width) // stride))
-        shape = Shape(width, stride, 1, windows, 0.3 * self._heat, 0.003 * self._length, 0.1)
-        self._sweep(plan, shape, _ROLLING_MIX, until)
-
-    def _whole_round(self, plan: Plan, until: float) -> None:
-        """For a line that flows freely. Smoothing it first would only lead into a poorer valley."""
-        shape = Shape(len(plan.batches), 1, 0, 1, 0.25 * next(self._warmth) * self._heat, 0.0, 0.05)
-        self._sweep(plan, shape, _WHOLE_MIX, until)
-
-    def smooth(self, start: Plan, until: float, blur: float) -> Plan:
-        """`blur` is the width of the rounded corner of tardiness, in average batches."""
-        shop, plain = self._shop, copy_of(start)
-        plain.batches["rank"], plain.batches["wanted_bath"] = 0.0, ANY_BATH
-        lineup = lineup_of(shop, plain)
-        fluid = fluid_of(shop, start, lineup, blur)
-        for piece in self._budget.slices(2000, until):
-            temperature = 2.5 * self._heat * 0.02**piece.begin
-            anneal_fluid(shop, lineup, fluid, _SMOOTH_MIX, piece.steps, temperature, self._rng)
-        self._offer(plan := plan_in(shop, lineup))
-        return plan
-
-    def _sweep(self, plan: Plan, shape: Shape, mix: Mix, until: float) -> None:
-        shop, lineup = self._shop, lineup_of(self._shop, plan)
-        rolling = rolling_of(shop, plan, lineup, shape)
-        for number, piece in enumerate(self._budget.slices(500, until), 1):
-            anneal_rolling(shop, lineup, rolling, shape, mix, piece.steps, piece.begin, piece.end, self._rng)
-            if number % _SLICES_PER_OFFER == 0:
-                self._offer(plan_in(shop, lineup, rolling.state[0]["edge"]))
-        self._offer(plan_in(shop, lineup, rolling.state[0]["edge"]))
-
-    def _offer(self, plan: Plan) -> None:
-        self._job.offer(time_plan(self._shop, plan, FIRST_CHARGED), plan)

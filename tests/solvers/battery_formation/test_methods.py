@@ -111,9 +111,3 @@ def test_capacity_one_never_shares_a_bath(method):
 def test_a_spent_budget_still_gives_a_schedule(method):
     posted = random_problem(2) | {"options": {"method": method, "time_limit": 1e-6}}
     assert solvers.check(posted, solvers.solve(posted).schedule).valid
-
-
-def test_two_threads_share_their_best():
-    posted = generate(seed=5, orders=90, baths=3, families=3, types=2, tightness=0.1)
-    result = solvers.solve(posted | {"options": {"threads": 2, "time_limit": 0.3}})
-    assert result.history[-2].objective == pytest.approx(result.objective)

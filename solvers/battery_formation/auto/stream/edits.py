@@ -1,0 +1,296 @@
+"""Draft a random edit of the loads from the pivot on.
+
+An edit says only how many units of which types each load takes. Which orders those are follows from the queues, so
+a load whose size or queue has changed gets `NONE` as its first unit, and is dealt anew.
+"""
+
+from typing import NamedTuple
+
+from solvers.battery_formation.arrays import Record, Shop
+from solvers.battery_formation.auto.stream.queues import Stream, deal, requeue, size_of
+from solvers.core.jit import Ints, inline
+from solvers.core.rng import Rng, below, uniform
+
+NONE = -1
+_TYPE, _TAKER, _GIVER = 0, 1, 2
+"""The columns of a trade's pool: a type, and its units in each of the two loads."""
+
+
+class Odds(NamedTuple):
+    """The share of each kind of edit. The rest reorder loads."""
+
+    trade: float
+    carry: float
+    split: float
+    reach: float
+    """The farthest that a load goes. Short distances are the likeliest."""
+    trade_further: float
+    """The chance of passing over a partner for the next one."""
+    carry_further: float
+
+
+@inline
+def draft(shop: Shop, stream: Stream, odds: Odds, pool: Ints, rng: Rng) -> bool:
+    """Returns whether there is a draft. It keeps the rules."""
+    marks = stream.marks[0]
+    marks.one = marks.other = NONE
+    draw = uniform(rng)
+    if draw < odds.trade:
+        drafted = _trade(shop, stream, odds, pool, rng)
+    elif draw < odds.trade + odds.carry:
+        drafted = _carry(shop, stream, odds, rng)
+    elif draw < odds.trade + odds.carry + odds.split:
+        drafted = _split(stream, odds, rng)
+    else:
+        drafted = _reorder(stream, odds, rng)
+    if drafted:
+        _reflow(stream)
+    return drafted
+
+
+@inline
+def _distance(stream: Stream, reach: float, rng: Rng) -> int:
+    draw = uniform(rng)
+    return 1 + int(min(reach, size_of(stream) - 1 - stream.marks[0].pivot) * draw * draw)
+
+
+@inline
+def _copy(stream: Stream, first: int, past: int, shift: int) -> None:
+    """Draft these loads as they are, `shift` places later."""
+    size = size_of(stream)
+    for index in range(first, past):
+        stream.loads[size + index + shift] = stream.loads[index]
+
+
+@inline
+def _reorder(stream: Stream, odds: Odds, rng: Rng) -> bool:
+    """Swap the pivot with a later load, or move a load or a run of loads from one end of a stretch to the other."""
+    marks, loads, size = stream.marks[0], stream.loads, size_of(stream)
+    pivot, far, kind = marks.pivot, marks.pivot + _distance(stream, odds.reach, rng), below(rng, 4)
+    if far >= size:
+        return False
+    marks.first, marks.far = pivot, far
+    if kind <= 1:
+        _copy(stream, pivot + 1, far, 0)
+        loads[size + pivot], loads[size + far] = loads[far], loads[pivot]
+    else:
+        count = 1 if below(rng, 3) else 1 + below(rng, far - pivot)
+        cut = pivot + count if kind == 2 else far + 1 - count
+        _copy(stream, pivot, cut, far + 1 - cut)
+        _copy(stream, cut, far + 1, pivot - cut)
+    return True
+
+
+@inline
+def _amount(stream: Stream, load: Record, side: int, from_front: bool, rng: Rng) -> int:
+    """Units to take from one end of a portion: all, one, any number, or those of the order at that end."""
+    kind, units = below(rng, 8), load.units[side]
+    if kind < 3:
+        return units
+    if kind == 3:
+        return 1
+    if kind == 4:
+        return 1 + below(rng, units)
+    place, end = load.place[side], load.unit[side] + units
+    if from_front:
+        return min(units, stream.queued[place].end - load.unit[side])
+    while stream.queued[place].end < end:
+        place += 1
+    return min(units, end - stream.queued[place].end + stream.queued[place].units)
+
+
+@inline
+def _any_side(load: Record, rng: Rng) -> int:
+    return below(rng, 2) * (load.units[1] > 0)
+
+
+@inline
+def _take(load: Record, side: int, units: int) -> None:
+    load.units[side] -= units
+    load.unit[0] = NONE
+    if load.units[0] == 0:
+        load.type[0], load.units[0], load.units[1] = load.type[1], load.units[1], 0
+
+
+@inline
+def _split(stream: Stream, odds: Odds, rng: Rng) -> bool:
+    """Units of the pivot go to a new load further on, or units of a later load to a new one at the pivot."""
+    marks, loads, size = stream.marks[0], stream.loads, size_of(stream)
+    pivot, far, later = marks.pivot, marks.pivot + _distance(stream, 2 * odds.reach, rng) - 1, below(rng, 2) == 0
+    source = loads[pivot if later else far]
+    side = _any_side(source, rng)
+    units = _amount(stream, source, side, not later, rng)
+    if pivot - marks.placed < 2 or units == source.units[0] + source.units[1]:
+        return False
+    marks.first, marks.far = pivot - 1, far
+    _copy(stream, pivot, far + 1, -1 if later else 0)
+    new, old = (size + far, size + pivot - 1) if later else (size + pivot - 1, size + far)
+    loads[new] = source
+    loads[new].type[0], loads[new].units[0], loads[new].units[1], loads[new].unit[0] = source.type[side], units, 0, NONE
+    _take(loads[old], side, units)
+    return True
+
+
+@inline
+def _trade(shop: Shop, stream: Stream, odds: Odds, pool: Ints, rng: Rng) -> bool:
+    """Units change between the pivot and a later load of its family, and whatever is then too much goes back."""
+    marks, loads, size = stream.marks[0], stream.loads, size_of(stream)
+    pivot, far = marks.pivot, marks.pivot + 1
+    while far < size and (loads[far].family != loads[pivot].family or uniform(rng) < odds.trade_further):
+        far += 1
+    if far == size:
+        return False
+    forward = below(rng, 2) == 0
+    taker, giver = (pivot, far) if forward else (far, pivot)
+    side, capacity = _any_side(loads[giver], rng), shop.families[loads[pivot].family].capacity
+    count = _pool(pool, loads[giver], side, loads[taker])
+    _send(pool, 0, -_amount(stream, loads[giver], side, forward, rng))
+    _send_back_excess(pool, count, capacity, rng)
+    fits = _write(pool, count, _GIVER, stream, giver, capacity, rng)
+    if not (fits and _write(pool, count, _TAKER, stream, taker, capacity, rng)):
+        return False
+    if _alike(loads[taker], loads[size + taker]):
+        return False
+    _join(stream, far)
+    return True
+
+
+@inline
+def _send_back_excess(pool: Ints, count: int, capacity: int, rng: Rng) -> None:
+    """The taker keeps the first type, and perhaps one guest, whose half it may also top up."""
+    guest = 1 + below(rng, count - 1) if count > 1 and capacity > 1 and below(rng, 3) else 0
+    guest *= pool[guest, _TAKER] > 0
+    room = capacity // 2 if guest else capacity
+    for row in range(count):
+        if row in (0, guest):
+            _send(pool, row, max(0, pool[row, _TAKER] - room))
+        else:
+            _send(pool, row, pool[row, _TAKER])
+    if guest and below(rng, 2):
+        _send(pool, guest, -min(pool[guest, _GIVER], room - pool[guest, _TAKER]))
+
+
+@inline
+def _alike(one: Record, other: Record) -> bool:
+    same_units = one.units[0] == other.units[0] and one.units[1] == other.units[1]
+    return same_units and one.type[0] == other.type[0] and (one.units[1] == 0 or one.type[1] == other.type[1])
+
+
+@inline
+def _join(stream: Stream, far: int) -> None:
+    """Complete a draft of which the two ends are written. One of them may be empty."""
+    marks, loads, size = stream.marks[0], stream.loads, size_of(stream)
+    pivot, gone = marks.pivot, loads[size + far].units[0] == 0
+    marks.first, marks.far = pivot + (gone or loads[size + pivot].units[0] == 0), far
+    if gone:
+        loads[size + pivot + 1] = loads[size + pivot]
+    _copy(stream, pivot + 1, far, gone)
+
+
+@inline
+def _pool(pool: Ints, giver: Record, side: int, taker: Record) -> int:
+    """Returns the number of types. The one at this side of the giver comes first."""
+    count = 1 + (giver.units[1] > 0)
+    for row in range(count):
+        pool[row, _TYPE], pool[row, _TAKER], pool[row, _GIVER] = giver.type[side ^ row], 0, giver.units[side ^ row]
+    for other in range(1 + (taker.units[1] > 0)):
+        row = 0
+        while row < count and pool[row, _TYPE] != taker.type[other]:
+            row += 1
+        if row == count:
+            pool[row, _TYPE], pool[row, _GIVER], count = taker.type[other], 0, count + 1
+        pool[row, _TAKER] = taker.units[other]
+    return count
+
+
+@inline
+def _send(pool: Ints, row: int, units: int) -> None:
+    """From the taker back to the giver."""
+    pool[row, _TAKER] -= units
+    pool[row, _GIVER] += units
+
+
+@inline
+def _write(pool: Ints, count: int, column: int, stream: Stream, index: int, capacity: int, rng: Rng) -> bool:
+    """Draft the load at `index` from its column of the pool. Returns whether a bath can hold it."""
+    old, new, held = stream.loads[index], stream.loads[size_of(stream) + index], 0
+    new.family, new.unit[0], new.units[0], new.units[1] = old.family, NONE, 0, 0
+    for row in range(count):
+        if pool[row, column]:
+            if held == 2:
+                return False
+            new.type[held], new.units[held], held = pool[row, _TYPE], pool[row, column], held + 1
+    if held == 2 and (new.type[0] != old.type[0] if old.units[1] else below(rng, 2) == 0):
+        new.type[0], new.type[1], new.units[0], new.units[1] = new.type[1], new.type[0], new.units[1], new.units[0]
+    return max(new.units[0], new.units[1]) <= (capacity // 2 if held == 2 else capacity)
+
+
+@inline
+def _carry(shop: Shop, stream: Stream, odds: Odds, rng: Rng) -> bool:
+    """An order moves in its queue, or two swap, and the loads at both ends follow in size as far as they can."""
+    marks, loads, queued, size = stream.marks[0], stream.loads, stream.queued, size_of(stream)
+    near, far = loads[marks.pivot], marks.pivot + 1
+    side = _any_side(near, rng)
+    battery = near.type[side]
+    while far < size and (_side_of(loads[far], battery) == NONE or uniform(rng) < odds.carry_further):
+        far += 1
+    if far == size:
+        return False
+    other_side, kind = _side_of(loads[far], battery), below(rng, 4)
+    early, late = _any_place(stream, near, side, rng), _any_place(stream, loads[far], other_side, rng)
+    # An order that reaches beyond the stretch must stay, or loads outside the draft would change.
+    early += queued[early].end - queued[early].units < near.unit[side]
+    late -= queued[late].end > loads[far].unit[other_side] + loads[far].units[other_side]
+    if early >= late:
+        return False
+    forward = queued[late].units * (kind != 0) - queued[early].units * (kind != 1)
+    capacity = shop.families[near.family].capacity
+    forward = min(forward, _room(near, side, capacity), loads[far].units[other_side])
+    forward = max(forward, -_room(loads[far], other_side, capacity), -near.units[side])
+    if forward == 0:
+        return False
+    marks.one, marks.other, marks.swapped = (late, early, False) if kind == 1 else (early, late, kind > 1)
+    requeue(queued, marks.one, marks.other, marks.swapped)
+    loads[size + marks.pivot], loads[size + far] = near, loads[far]
+    _take(loads[size + marks.pivot], side, -forward)
+    _take(loads[size + far], other_side, forward)
+    _join(stream, far)
+    for index in range(size + marks.first, size + far):
+        if _side_of(loads[index], battery) != NONE:
+            loads[index].unit[0] = NONE
+    return True
+
+
+@inline
+def _room(load: Record, side: int, capacity: int) -> int:
+    return (capacity // 2 if load.units[1] else capacity) - load.units[side]
+
+
+@inline
+def _side_of(load: Record, battery: int) -> int:
+    return 0 if load.type[0] == battery else 1 if load.units[1] and load.type[1] == battery else NONE
+
+
+@inline
+def _any_place(stream: Stream, load: Record, side: int, rng: Rng) -> int:
+    place, unit = load.place[side], load.unit[side] + below(rng, load.units[side])
+    while stream.queued[place].end <= unit:
+        place += 1
+    return place
+
+
+@inline
+def _reflow(stream: Stream) -> None:
+    """Deal anew to each drafted load that has changed, or whose units now begin elsewhere."""
+    marks, loads, cursors, size = stream.marks[0], stream.loads, stream.cursors, size_of(stream)
+    for index in range(marks.far, marks.pivot - 1, -1):
+        load = loads[index]
+        for side in range(1 + (load.units[1] > 0)):
+            cursors[load.type[side], 0], cursors[load.type[side], 1] = load.unit[side], load.place[side]
+    for index in range(size + marks.first, size + marks.far + 1):
+        load = loads[index]
+        if load.unit[0] != cursors[load.type[0], 0] or (load.units[1] and load.unit[1] != cursors[load.type[1], 0]):
+            deal(stream, load)
+        else:
+            for side in range(1 + (load.units[1] > 0)):
+                cursors[load.type[side], 0] += load.units[side]
