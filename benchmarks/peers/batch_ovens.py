@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from benchmarks.peers.modelling import Data, Model, Peer, Value, has_due_dates, in_chunks, last_closed
+from benchmarks.peers.modelling import Data, Model, Peer, Value, has_due_dates, last_closed
 
-MOST_ORDERS_WHOLE, CHUNK = 120, 15
+MOST_ORDERS_UNAIDED = 120
 
 
 def build(problem: Data) -> Peer:
@@ -37,7 +37,20 @@ def build(problem: Data) -> Peer:
             batches.append({"machine": ovens[i]["id"], "start": start, "end": free[i], "orders": load})
         return {"batches": batches}
 
-    return Peer(model, read)
+    def hint(schedule: Data) -> None:
+        place, homes, leaders = {jobs[j]["id"]: at for at, j in enumerate(ranked)}, {}, {}
+        for batch in schedule["batches"]:
+            load = [ranked[at] for at in sorted(place[name] for name in batch["orders"])]
+            homes[load[0]] = batch["machine"]
+            leaders |= dict.fromkeys(load, load[0])
+            if starts:
+                model.add_hint(starts[load[0]], round(batch["start"]))
+        for (k, i), flag in leads.items():
+            model.add_hint(flag, homes.get(k) == ovens[i]["id"])
+        for (j, k), flag in joins.items():
+            model.add_hint(flag, leaders[j] == k)
+
+    return Peer(model, read, hint, len(jobs) > MOST_ORDERS_UNAIDED)
 
 
 def _clock(model: Model, problem: Data, leads: dict[Any, Any], joins: dict[Any, Any]) -> list[Any]:
@@ -56,14 +69,3 @@ def _clock(model: Model, problem: Data, leads: dict[Any, Any], joins: dict[Any, 
     else:
         model.minimize_makespan(ends)
     return starts
-
-
-def parts(problem: Data) -> list[list[Data]]:
-    orders = problem["orders"]
-    return in_chunks(orders, CHUNK) if has_due_dates(problem) and len(orders) > MOST_ORDERS_WHOLE else [orders]
-
-
-def book(part: Data, schedule: Data) -> None:
-    ovens = {oven["id"]: oven for oven in part["plant"]["machines"]}
-    for batch in schedule["batches"]:
-        ovens[batch["machine"]].setdefault("downtime", []).append({"start": batch["start"], "end": batch["end"]})

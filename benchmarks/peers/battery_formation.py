@@ -4,9 +4,9 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
-from benchmarks.peers.modelling import Data, Model, Peer, Value, busy_until, in_chunks, last_closed
+from benchmarks.peers.modelling import Data, Model, Peer, Value, last_closed
 
-MOST_ORDERS_WHOLE, CHUNK = 40, 4
+MOST_ORDERS_UNAIDED = 40
 
 
 class _Batch:
@@ -56,6 +56,19 @@ class _Batch:
             places.append(model.new_optional_interval_var(first, units, last, inside, ""))
         model.add_no_overlap(places)
 
+    def hint(self, model: Model, batch: Data | None) -> None:
+        """With no batch, this load is not used."""
+        units, place = dict.fromkeys(self.units, 0), 0
+        if batch:
+            model.add_hint(self.baths[batch["bath"]], True)
+            for start, field in (self.fill, "fill_start"), (self.charge, "charge_start"), (self.finish, "finish_start"):
+                model.add_hint(start, round(batch[field]))
+            for share in batch["contents"]:
+                model.add_hint(self.first[share["order"]], place)
+                units[share["order"]], place = share["quantity"], place + share["quantity"]
+        for name, quantity in units.items():
+            model.add_hint(self.units[name], quantity)
+
     def read(self, value: Value) -> Data:
         inside = sorted((name for name in self.units if value(self.units[name])), key=lambda n: value(self.first[n]))
         return {
@@ -71,7 +84,7 @@ def build(problem: Data) -> Peer:
     plant, orders = problem["plant"], problem["orders"]
     filler, finisher, machines = plant["filler"]["id"], plant["finisher"]["id"], _machines(plant)
     model = Model(_horizon(problem))
-    ends, batches = {order["id"]: model.time() for order in orders}, []
+    ends, families = {order["id"]: model.time() for order in orders}, []
     held: dict[str, list[Any]] = defaultdict(list)
     worked: dict[str, list[Any]] = defaultdict(list)
     for family in plant["families"]:
@@ -91,12 +104,23 @@ def build(problem: Data) -> Peer:
             held[filler].append(model.span(batch.fill, batch.charge, batch.used))
             worked[filler].append(model.span(batch.fill, batch.filled, batch.used))
             worked[finisher].append(model.span(batch.finish, batch.done, batch.used))
-        batches += loads
+        families.append(loads)
     for machine in machines:
         model.add_no_overlap(held[machine["id"]])
         model.work(machine, worked[machine["id"]])
     model.minimize_tardiness(orders, list(ends.values()))
-    return Peer(model, lambda value: {"batches": [each.read(value) for each in batches if value(each.used)]}, False)
+
+    def read(value: Value) -> Data:
+        return {"batches": [each.read(value) for loads in families for each in loads if value(each.used)]}
+
+    def hint(schedule: Data) -> None:
+        filled = sorted(schedule["batches"], key=lambda batch: batch["fill_start"])
+        for loads in filter(None, families):
+            own = (batch for batch in filled if batch["contents"][0]["order"] in loads[0].units)
+            for load in loads:
+                load.hint(model, next(own, None))
+
+    return Peer(model, read, hint, len(orders) > MOST_ORDERS_UNAIDED, complete=False)
 
 
 def _machines(plant: Data) -> list[Data]:
@@ -110,25 +134,3 @@ def _horizon(problem: Data) -> int:
         family = family_of[order["type"]]
         horizon += order["quantity"] * (family["fill_time"] + family["finish_time"]) + 2 * family["charge_time"]
     return horizon
-
-
-def parts(problem: Data) -> list[list[Data]]:
-    """A part holds one family's orders, so that it can fill its baths."""
-    orders = problem["orders"]
-    if len(orders) <= MOST_ORDERS_WHOLE:
-        return [orders]
-    families = ([o for o in orders if o["type"] in family["types"]] for family in problem["plant"]["families"])
-    chunks = [chunk for own in families for chunk in in_chunks(own, CHUNK)]
-    return sorted(chunks, key=lambda chunk: sum(order["due"] for order in chunk) / len(chunk))
-
-
-def book(part: Data, schedule: Data) -> None:
-    plant = part["plant"]
-    baths = {bath["id"]: bath for bath in plant["baths"]}
-    finish_time = {kind: family["finish_time"] for family in plant["families"] for kind in family["types"]}
-    each = {order["id"]: finish_time[order["type"]] for order in part["orders"]}
-    for batch in schedule["batches"]:
-        finishing = sum(share["quantity"] * each[share["order"]] for share in batch["contents"])
-        busy_until(plant["filler"], batch["charge_start"])
-        busy_until(baths[batch["bath"]], batch["finish_start"])
-        busy_until(plant["finisher"], batch["finish_start"] + finishing)

@@ -44,7 +44,7 @@ def build(problem: Data) -> Peer:
         ]
         return {"cycle_time": cycle, "operations": operations}
 
-    return Peer(model, read, complete=False)
+    return Peer(model, read, None, needs_start=False, complete=False)
 
 
 def _lag(step: Data, after: Data, lot: float) -> float:
@@ -68,7 +68,3 @@ def _cycle(problem: Data) -> float:
     stages = problem["plant"]["stages"]
     shortest = max(setups[stage["id"]] / (len(stage["machines"]) - load[stage["id"]]) for stage in stages)
     return max(sqrt(sum(order["setup_cost"] for order in problem["orders"]) / slope), 1.1 * shortest)
-
-
-def parts(problem: Data) -> list[list[Data]]:
-    return [problem["orders"]]

@@ -17,8 +17,6 @@ class Model(cp_model.CpModel):
         self.horizon = int(horizon)
         self.unit = 1.0
         """What one unit of the model's objective is worth in the problem's."""
-        self._tardiness: Any = 0
-        self._ends: Sequence[Any] = ()
 
     def time(self, earliest: int = 0) -> cp_model.IntVar:
         return self.new_int_var(earliest, self.horizon, "")
@@ -52,20 +50,18 @@ class Model(cp_model.CpModel):
         for order, end, tardiness in zip(orders, ends, late, strict=True):
             self.add(tardiness >= end - order["due"])
         weights = [round(WEIGHT_SCALE * order.get("weight", 1)) for order in orders]
-        self._tardiness, self._ends = cp_model.LinearExpr.weighted_sum(late, weights), ends
-        self.minimize(self._tardiness)
+        self.minimize(cp_model.LinearExpr.weighted_sum(late, weights))
         self.unit = 1 / WEIGHT_SCALE
-
-    def leave_room(self) -> None:
-        """For one part of a plan: also end early, as the time that it wastes delays all that follows."""
-        if self._ends:
-            self.minimize(self._tardiness + WEIGHT_SCALE * sum(self._ends))
 
 
 class Peer(NamedTuple):
     model: Model
     read: Callable[[Value], Data]
     """Makes the schedule out of the solver's values."""
+    hint: Callable[[Data], None] | None
+    """Hints at the decisions of a schedule, for CP-SAT to start from."""
+    needs_start: bool
+    """Whether the plant is too large for CP-SAT to find a first schedule by itself."""
     complete: bool = True
     """Whether the model holds every schedule of the problem, so that its bound is one for the problem too."""
 
@@ -83,13 +79,3 @@ def last_closed(machines: list[Data]) -> int:
     """The instant from which every machine is open for good."""
     opens = [machine.get("available_from", 0) for machine in machines]
     return max(opens + [window["end"] for machine in machines for window in machine.get("downtime", [])])
-
-
-def in_chunks(orders: list[Data], size: int) -> list[list[Data]]:
-    """Earliest due first."""
-    ranked = sorted(orders, key=lambda order: order["due"])
-    return [ranked[first : first + size] for first in range(0, len(ranked), size)]
-
-
-def busy_until(machine: Data, instant: int) -> None:
-    machine["available_from"] = max(machine.get("available_from", 0), instant)

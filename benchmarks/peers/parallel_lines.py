@@ -3,11 +3,13 @@
 from collections import defaultdict
 from itertools import pairwise
 from math import ceil
+from operator import itemgetter
 from typing import Any
 
-from benchmarks.peers.modelling import Data, Model, Peer, Value, busy_until, has_due_dates, in_chunks, last_closed, on
+from benchmarks.peers.modelling import Data, Model, Peer, Value, has_due_dates, last_closed, on
 
-MOST_ORDERS_WHOLE, CHUNK = 100, 8
+MOST_ORDERS_UNAIDED = 100
+"""With due dates. For the makespan CP-SAT finds a first schedule by itself."""
 IDLE = -1
 """The node at which each line's circuit starts and ends."""
 
@@ -75,7 +77,16 @@ def build(problem: Data) -> Peer:
                 runs.append(names | {"start": start, "end": end, "batch_size": size})
         return {"runs": runs}
 
-    return Peer(model, read)
+    def hint(schedule: Data) -> None:
+        model.clear_hints()
+        index = {order["id"]: j for j, order in enumerate(orders)}
+        runs = sorted(schedule["runs"], key=itemgetter("end"))
+        for line in lines:
+            line.hint(model, [index[run["order"]] for run in runs if run["machine"] == line.machine["id"]])
+        for run in runs:
+            model.add_hint(starts[index[run["order"]]], round(run["start"]))
+
+    return Peer(model, read, hint, timed and len(orders) > MOST_ORDERS_UNAIDED)
 
 
 def _deal(orders: list[Data], lines: list[_Line]) -> dict[_Line, list[int]]:
@@ -125,19 +136,3 @@ def _horizon(problem: Data) -> int:
         able = (line["id"] for line in machines if on(order["unit_time"], line["id"]) is not None)
         horizon += change + max(_quickest(order, line)[0] for line in able)
     return horizon
-
-
-def parts(problem: Data) -> list[list[Data]]:
-    """Ranks hold along a whole line, so a plant that has them stays in one piece."""
-    orders = problem["orders"]
-    if has_due_dates(problem) and len(orders) > MOST_ORDERS_WHOLE and not any("rank" in order for order in orders):
-        return in_chunks(orders, CHUNK)
-    return [orders]
-
-
-def book(part: Data, schedule: Data) -> None:
-    lines = {line["id"]: line for line in part["plant"]["machines"]}
-    products = {order["id"]: _product(order) for order in part["orders"]}
-    for run in schedule["runs"]:
-        busy_until(lines[run["machine"]], run["end"])
-        lines[run["machine"]]["initial_product"] = products[run["order"]]

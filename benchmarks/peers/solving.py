@@ -1,9 +1,6 @@
-"""Run CP-SAT on a problem, whole or in parts, and have Taktline's checker cost what it finds."""
+"""Run CP-SAT on a problem, and have Taktline's checker cost what it finds."""
 
-from collections import defaultdict
-from copy import deepcopy
 from importlib import import_module
-from types import ModuleType
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
@@ -13,8 +10,6 @@ from benchmarks.peers.modelling import Data, Peer
 
 WORKERS = 8
 """Even on fewer cores: CP-SAT needs that many for its full set of strategies."""
-PART_WORKERS = 2
-"""A part gets a second or so, which more workers than cores would spend on starting."""
 
 
 class Found(NamedTuple):
@@ -23,7 +18,7 @@ class Found(NamedTuple):
     optimal: bool
     """For CP-SAT's own model, which for formation and cyclic lots leaves some schedules out."""
     seconds: float
-    """In the solver. The time to build its model is not counted."""
+    """In the solver. The time to build its model, and any schedule that it starts from, is not counted."""
     history: list[tuple[float, float]]
 
 
@@ -37,51 +32,42 @@ class _Watcher(cp_model.CpSolverSolutionCallback):
 
 
 def solve(problem: Data, seconds: float) -> Found:
-    plant = import_module(f"benchmarks.peers.{problem['model']}")
-    parts = plant.parts(problem)
-    return _whole(plant.build(problem), problem, seconds) if len(parts) == 1 else _rolling(plant, problem, seconds)
+    peer: Peer = import_module(f"benchmarks.peers.{problem['model']}").build(problem)
+    if not peer.needs_start:
+        found = _search(peer, problem, seconds, aided=False)
+        if found.history or not peer.hint:
+            return found
+    return _search(peer, problem, seconds, aided=True)
 
 
-def _whole(peer: Peer, problem: Data, seconds: float) -> Found:
-    solver, watcher = _solver(seconds, WORKERS), _Watcher()
+def _search(peer: Peer, problem: Data, seconds: float, *, aided: bool) -> Found:
+    """When aided, CP-SAT is handed the schedule that `auto` begins with, and is credited with it."""
+    history = []
+    if aided and peer.hint:
+        first = solvers.solve(problem | {"options": {"iterations": 1}})
+        peer.hint(first.schedule)
+        _complete_the_hint(peer.model)
+        history.append((0.0, first.objective))
+    solver, watcher = cp_model.CpSolver(), _Watcher()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
     optimal = solver.solve(peer.model, watcher) == cp_model.OPTIMAL
-    if not watcher.seen:
-        return Found(None, 0.0, False, solver.wall_time, [])
-    objective, unit = _cost(problem, peer.read(solver.value)), peer.model.unit
-    # Reading each schedule would take CP-SAT's time, so earlier ones are costed by their distance from the last.
-    history = [(when, objective + unit * (value - solver.objective_value)) for when, value in watcher.seen]
-    bound = unit * solver.best_objective_bound if peer.complete else 0.0
-    return Found(objective, bound, optimal, solver.wall_time, history)
+    if watcher.seen:
+        objective, unit = _cost(problem, peer.read(solver.value)), peer.model.unit
+        # Reading each schedule would take CP-SAT's time, so earlier ones are costed by their distance from the last.
+        history += [(when, objective + unit * (value - solver.objective_value)) for when, value in watcher.seen]
+    bound = peer.model.unit * solver.best_objective_bound if peer.complete else 0.0
+    return Found(history[-1][1] if history else None, bound, optimal, solver.wall_time, history)
 
 
-def _rolling(plant: ModuleType, problem: Data, seconds: float) -> Found:
-    """Plan each part around those before it. A part with no schedule yet overruns its share rather than give up."""
-    rest, parts, spent = deepcopy(problem), plant.parts(problem), 0.0
-    schedule: dict[str, list[Data]] = defaultdict(list)
-    for done, orders in enumerate(parts):
-        part, share = rest | {"orders": orders}, max(0.05, (seconds - spent) / (len(parts) - done))
-        peer = plant.build(part)
-        peer.model.leave_room()
-        for allowed in share, max(5 * share, 2), seconds:
-            solver = _solver(allowed, PART_WORKERS)
-            status = solver.solve(peer.model)
-            spent += solver.wall_time
-            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                break
-        else:
-            return Found(None, 0.0, False, spent, [])
-        planned = peer.read(solver.value)
-        plant.book(part, planned)
-        for name, entries in planned.items():
-            schedule[name] += entries
-    objective = _cost(problem, dict(schedule))
-    return Found(objective, 0.0, False, spent, [(spent, objective)])
-
-
-def _solver(seconds: float, workers: int) -> cp_model.CpSolver:
+def _complete_the_hint(model: cp_model.CpModel) -> None:
+    """Give every variable a value, so that the hint is CP-SAT's first solution and its searches start there."""
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    return solver
+    solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.max_time_in_seconds = True, 30
+    if (status := solver.solve(model)) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        raise RuntimeError(f"CP-SAT's model does not take the first schedule: {solver.status_name(status)}")
+    model.clear_hints()
+    for index, value in enumerate(solver.response_proto.solution):
+        model.add_hint(model.get_int_var_from_proto_index(index), value)
 
 
 def _cost(problem: Data, schedule: Data) -> float:

@@ -1,14 +1,14 @@
 """Casting, for the weighted sum alone: the model gives no Pareto set."""
 
 from collections import defaultdict
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from benchmarks.peers.modelling import Data, Model, Peer, Value, last_closed, on
 
-MOST_HEATS_WHOLE, CASTS_A_PART = 60, 2
+MOST_HEATS_UNAIDED = 60
 
 
 class _Task(NamedTuple):
@@ -46,7 +46,14 @@ def build(problem: Data) -> Peer:
         ]
         return {"operations": operations}
 
-    return Peer(model, read)
+    def hint(schedule: Data) -> None:
+        planned = {(each["order"], each["stage"]): each for each in schedule["operations"]}
+        for task in tasks:
+            operation = planned[task.heat["id"], task.stage]
+            model.add_hint(task.start, round(operation["start"]))
+            model.add_hint(task.machines[operation["machine"]], True)
+
+    return Peer(model, read, hint, len(heats) > MOST_HEATS_UNAIDED)
 
 
 def _route(model: Model, plant: Data, heat: Data) -> list[_Task]:
@@ -100,23 +107,3 @@ def _cast(model: Model, plant: Data, castings: list[_Task]) -> None:
 
 def _machines(plant: Data) -> list[Data]:
     return [machine for stage in plant["stages"] for machine in stage["machines"]]
-
-
-def parts(problem: Data) -> list[list[Data]]:
-    """One model finds nothing for a large shop, so plan a few casts at a time, earliest due first."""
-    if len(problem["orders"]) <= MOST_HEATS_WHOLE:
-        return [problem["orders"]]
-    casts = defaultdict(list)
-    for heat in problem["orders"]:
-        casts[heat["cast"]].append(heat)
-    queue = sorted(casts.values(), key=lambda cast: sum(heat["due"] for heat in cast) / len(cast))
-    return [list(chain(*queue[first : first + CASTS_A_PART])) for first in range(0, len(queue), CASTS_A_PART)]
-
-
-def book(part: Data, schedule: Data) -> None:
-    plant = part["plant"]
-    machines = {machine["id"]: machine for machine in _machines(plant)}
-    for operation in schedule["operations"]:
-        margin = plant.get("cast_setup", 0) if operation["stage"] == plant["stages"][-1]["id"] else 0
-        window = {"start": operation["start"] - margin, "end": operation["end"] + margin}
-        machines[operation["machine"]].setdefault("downtime", []).append(window)

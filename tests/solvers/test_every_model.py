@@ -1,8 +1,10 @@
 """What every model and method in the catalogue must do."""
 
 import copy
+import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from numba.core import event
@@ -13,13 +15,31 @@ from solvers.core.judging import gantt_of
 from solvers.core.limits import Limits
 from solvers.core.parsing import parse_schedule
 from solvers.core.solving import Solve, warm_up
-from solvers.reading import read_request
+from solvers.reading import read_accepted, read_request
 
 every_model = pytest.mark.parametrize("name", MODELS)
 
 
 def example(name, **options):
     return MODELS[name].example() | {"options": {"time_limit": 0.3, **options}}
+
+
+@every_model
+def test_the_folder_has_the_shape_of_every_model(name):
+    folder, model = Path(solvers.__file__).parent / name, MODELS[name]
+    held = {path.stem for path in folder.iterdir() if path.suffix == ".py" or (path / "__init__.py").exists()}
+    fixed = {"__init__", "model", "schema", "methods", "check", "gantt", "example", "arrays", "bounds", "retime"}
+    optional = {"delays": model.traces, "front": model.front}
+    assert held == {*fixed, "common", *model.methods, *(part for part, used in optional.items() if used)}
+
+
+@every_model
+def test_a_stored_request_reads_as_it_did_when_posted(name):
+    meta = {"big": 10**40, "tiny": 5e-324, "third": 1 / 3, "text": "\u00e9\U0001f525\n", "deep": [[{"a": None}]]}
+    text = json.dumps(example(name) | {"meta": meta})
+    stored = read_accepted(text)[1]
+    assert stored.model_dump() == read_request(text, Limits())[1].model_dump()
+    assert stored.meta == meta
 
 
 @every_model
