@@ -32,7 +32,8 @@ class Prover:
         ends = [LEAST_TARDINESS, NO_EARLINESS]
         if not all(self._proves(goal, until, effort) for goal in ends):
             return None
-        between = pool.spread()
+        # From the loosest cap down: the last layout found, delayed a little, is then a good first incumbent.
+        between = pool.spread()[::-1]
         ends += [pool.goal] if pool.goal.earliness and pool.goal.tardiness else []
         return [*ends, *between] if all(self._proves(goal, until, effort) for goal in between) else None
 
