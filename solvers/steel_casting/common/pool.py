@@ -19,7 +19,7 @@ from solvers.steel_casting.schema import CastingRequest, CastingSchedule
 MAX_OPERATIONS = 200_000
 """In all points of a front together, which keeps a job within its memory."""
 
-SECONDS_PER_OPERATION = 1.2e-5
+SECONDS_PER_OPERATION = 1.5e-5
 """To build, check and store one operation of one point."""
 
 EXPLAINING = 2
