@@ -63,7 +63,11 @@ class _Timeline:
     """Sorted stretches that do not overlap, with running totals."""
 
     def __init__(self, stretches: Iterable[tuple[float, float, Sequence[str]]]) -> None:
-        self.stretches = sorted((each for each in stretches if each[1] > each[0]), key=lambda each: each[0])
+        self.stretches: list[tuple[float, float, Sequence[str]]] = []
+        for each in sorted(stretches, key=lambda each: each[:2]):
+            # Work of no length counts, as it can cause a changeover, unless it lies inside other work.
+            if not self.stretches or each[1] >= self.stretches[-1][1]:
+                self.stretches.append(each)
         self._starts = [start for start, _, _ in self.stretches]
         self._ends = [end for _, end, _ in self.stretches]
         self._totals = [0.0, *accumulate(end - start for start, end, _ in self.stretches)]

@@ -43,7 +43,7 @@ def test_capacity_when_the_order_ahead_pushes_it_past_downtime():
     assert (late.why.cause, late.why.behind) == ("capacity", ["b"])
 
 
-@pytest.mark.parametrize(("release", "takes"), [(0, 1), (2, 1)])
+@pytest.mark.parametrize(("release", "takes"), [(0, 1), (2, 1), (0, 0)])
 def test_capacity_when_the_order_ahead_causes_a_long_changeover(release, takes):
     request = problem([PAIR[0] | {"release": release}, {"id": "b", "unit_time": takes}], default_changeover=30)
     late = explained(request, ("b", "A", 0, takes), ("a", "A", takes + 30, takes + 35))
