@@ -1,20 +1,16 @@
 """A request as arrays."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.batch_ovens.schema import OvenRequest
 from solvers.core.calendar_kernels import Calendars, calendars_of
 from solvers.core.jit import Bools, Floats, Ints, inline
+from solvers.core.records import Records, record
 from solvers.core.tolerance import SLACK
 
-Records = np.ndarray[Any, np.dtype[Any]]
-
-ORDER = np.dtype(
-    [(name, np.float64) for name in ("size", "duration", "release", "due", "weight")]
-    + [("family", np.int64), ("choice", np.int64)]
-)
+ORDER = record(size="f8", duration="f8", release="f8", due="f8", weight="f8", family="i8", choice="i8")
 
 
 class Plant(NamedTuple):

@@ -1,23 +1,16 @@
 """A request as arrays."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.battery_formation.schema import FormationRequest
 from solvers.core.calendar import Calendar
 from solvers.core.calendar_kernels import Calendars, calendars_of
-
-Records = np.ndarray[Any, np.dtype[Any]]
-"""An array with named fields."""
-Record = Any
+from solvers.core.records import Records, record
 
 FILLER, FINISHER, FIRST_BATH = 0, 1, 2
 """The machines' places in `Shop.calendars`."""
-
-
-def record(**fields: str) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
 
 
 ORDER = record(type="i4", family="i4", quantity="i8", due="f8", weight="f8", release="f8")

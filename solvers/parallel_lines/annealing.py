@@ -7,9 +7,10 @@ import numpy as np
 
 from solvers.core.budget import Budget
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import allowance, below
 from solvers.core.run import Run
-from solvers.parallel_lines.arrays import Plant, Problem, Records, problem_of, sample_problem
+from solvers.parallel_lines.arrays import Plant, Problem, problem_of, sample_problem
 from solvers.parallel_lines.common.chromosomes import (
     LINES,
     ORDERS,
@@ -23,7 +24,7 @@ from solvers.parallel_lines.common.chromosomes import (
 from solvers.parallel_lines.methods import LineAnnealingParameters
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
 
-PROGRESS = np.dtype([("temperature", "f8"), ("objective", "f8"), ("moves", "i8"), ("runs", "i8")], align=True)
+PROGRESS = record(temperature="f8", objective="f8", moves="i8", runs="i8")
 
 
 class Chain(NamedTuple):

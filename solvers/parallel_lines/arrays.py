@@ -6,16 +6,14 @@ import numpy as np
 
 from solvers.core.calendar_kernels import Calendars, calendars_of
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.tolerance import SLACK
 from solvers.parallel_lines.common.batches import by_line, run_times
 from solvers.parallel_lines.common.changeovers import Changeovers, fill_hash_table, read_changeovers
 from solvers.parallel_lines.schema import LineRequest, once_per_request
 
-ORDER = np.dtype([("product", "i8"), ("release", "f8"), ("due", "f8"), ("weight", "f8")], align=True)
+ORDER = record(product="i8", release="f8", due="f8", weight="f8")
 NEVER_DUE = 1e300
-
-Records = Ints
-"""An array with a structured type. It keeps a kernel's arguments few, and what is read together close."""
 
 
 class Plant(NamedTuple):

@@ -7,9 +7,10 @@ import numpy as np
 
 from solvers.core.budget import Budget
 from solvers.core.jit import Bools, Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import below, uniform
 from solvers.core.run import Run
-from solvers.parallel_lines.arrays import Plant, Problem, Records, problem_of, sample_problem
+from solvers.parallel_lines.arrays import Plant, Problem, problem_of, sample_problem
 from solvers.parallel_lines.common.chromosomes import (
     LINES,
     ORDERS,
@@ -22,7 +23,7 @@ from solvers.parallel_lines.common.chromosomes import (
 from solvers.parallel_lines.methods import LineGeneticParameters
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
 
-PROGRESS = np.dtype([("members", "i8"), ("best", "f8"), ("stale", "i8"), ("restarts", "i8")], align=True)
+PROGRESS = record(members="i8", best="f8", stale="i8", restarts="i8")
 
 
 class Population(NamedTuple):

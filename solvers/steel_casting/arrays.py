@@ -5,30 +5,46 @@ first. Heats are numbered cast by cast, and upstream tasks heat by heat, so each
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.calendar_kernels import Calendars, calendars_of
 from solvers.core.jit import Floats, Ints
+from solvers.core.records import Records, record
 from solvers.steel_casting.schema import CastingHeat, CastingOperation, CastingRequest
 
-Records = np.ndarray[Any, np.dtype[Any]]
-
-
-def record(whole: str, real: str) -> np.dtype[Any]:
-    """A record type with these integer and float fields. Kernels read them as attributes."""
-    return np.dtype([(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()])
-
-
 TASK = record(
-    "cast heat past_heat listed last_listed stage next first_machine past_machine row",
-    "transfer max_wait setup shortest longest opens",
+    cast="i8",
+    heat="i8",
+    past_heat="i8",
+    listed="i8",
+    last_listed="i8",
+    stage="i8",
+    next="i8",
+    first_machine="i8",
+    past_machine="i8",
+    row="i8",
+    transfer="f8",
+    max_wait="f8",
+    setup="f8",
+    shortest="f8",
+    longest="f8",
+    opens="f8",
 )
 """`next` is the heat's next task, `max_wait` the limit before that one, and `listed` the heat's place in the
 request. On machine m the task takes `lengths[row + m]`, which is infinite where it may not go."""
 
-HEAT = record("cast first_task past_task", "due earliness_cost tardiness_cost release lead")
+HEAT = record(
+    cast="i8",
+    first_task="i8",
+    past_task="i8",
+    due="f8",
+    earliness_cost="f8",
+    tardiness_cost="f8",
+    release="f8",
+    lead="f8",
+)
 """`lead` is the least time from the start of its first stage to the start of its casting."""
 
 LEAST, MOST = -2, -1

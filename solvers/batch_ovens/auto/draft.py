@@ -7,18 +7,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.arrays import Plant
 from solvers.batch_ovens.common.plan import Timetable
 from solvers.core.jit import Floats, Ints, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, below
 
 SLOTS = 8
 MOST_LOOSE = 64
 NONE = -1
 
-BATCH = np.dtype(
-    [(name, np.float64) for name in ("size", "length", "area", "release", "first_due", "start", "end", "cost")]
-    + [(name, np.int64) for name in ("oven", "position", "count", "head", "source")]
+BATCH = record(
+    size="f8",
+    length="f8",
+    area="f8",
+    release="f8",
+    first_due="f8",
+    start="f8",
+    end="f8",
+    cost="f8",
+    oven="i8",
+    position="i8",
+    count="i8",
+    head="i8",
+    source="i8",
 )
 
 

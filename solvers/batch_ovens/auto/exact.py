@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, Records, usable
+from solvers.batch_ovens.arrays import Plant, usable
 from solvers.batch_ovens.common.plan import Desk, Plan, empty_plan
 from solvers.core.budget import Budget
 from solvers.core.calendar_kernels import earliest_start
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 
 MOST_WORK = 1.2e9
 """Of ovens times 3 to the power of orders: 18 orders in 3 ovens."""
@@ -21,7 +22,7 @@ MOST_LABELS = 3_000_000
 WORK_PER_ITERATION = 300
 OUT_OF_LABELS = -1
 
-LABEL = np.dtype([("end", np.float64), ("cost", np.float64), ("before", np.int32), ("batch", np.int32)])
+LABEL = record(end="f8", cost="f8", before="i4", batch="i4")
 
 
 class Sets(NamedTuple):

@@ -7,18 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.arrays import Plant
 from solvers.batch_ovens.auto.draft import NONE, SLOTS, Batches, adopt
 from solvers.batch_ovens.common.plan import Timetable
 from solvers.core.calendar_kernels import earliest_start
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 
 LONGEST_RUN = 16
 """Of batches that one move sends to another oven."""
 LONG_TAIL, UNKNOWN = 12, -1.0
-CHANGE = np.dtype([("oven", np.int64), ("position", np.int64), ("batch", np.int64)])
+CHANGE = record(oven="i8", position="i8", batch="i8")
 """Put a batch or draft in before this position; with `NONE`, take out the batch that is there."""
-TAIL = np.dtype([("oven", np.int64), ("position", np.int64), ("clock", np.float64)])
+TAIL = record(oven="i8", position="i8", clock="f8")
 """The rest of a line from this position on, which the changes before it leave free to start at `clock`."""
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.arrays import Plant
 from solvers.batch_ovens.auto.draft import (
     MOST_LOOSE,
     NONE,
@@ -26,10 +26,11 @@ from solvers.batch_ovens.auto.draft import (
 )
 from solvers.batch_ovens.common.plan import Plan, timetable_of
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, allowance, below, uniform
 
-OVEN = np.dtype([(name, np.float64) for name in ("load", "drafted_load", "price", "fine", "least_fine")])
-AIM = np.dtype([(name, np.float64) for name in ("best", "target", "step")] + [("last_oven", np.int64)])
+OVEN = record(load="f8", drafted_load="f8", price="f8", fine="f8", least_fine="f8")
+AIM = record(best="f8", target="f8", step="f8", last_oven="i8")
 
 FILL_REWARD = 0.3
 MOVES_PER_FINE = 50

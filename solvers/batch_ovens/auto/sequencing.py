@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, Records
+from solvers.batch_ovens.arrays import Plant
 from solvers.batch_ovens.auto import moves, refill
 from solvers.batch_ovens.auto.draft import Batches, batches_of, changes_anything
 from solvers.batch_ovens.auto.lines import Lines, apply_changes, free_at, is_affordable, lines_of, time_all
 from solvers.batch_ovens.auto.reseat import reseat
 from solvers.batch_ovens.common.plan import Plan, timetable_of
 from solvers.core.jit import Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, allowance, below, uniform
 
-AIM = np.dtype([("best", np.float64), ("step", np.float64), ("worth", np.float64), ("last_oven", np.int64)])
+AIM = record(best="f8", step="f8", worth="f8", last_oven="i8")
 """`worth` is roughly what a unit of oven space costs."""
 
 # A move is of the first kind whose number is above a uniform draw, and otherwise an exchange.

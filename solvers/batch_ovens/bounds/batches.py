@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, Records, capacity_levels
+from solvers.batch_ovens.arrays import Plant, capacity_levels
 from solvers.batch_ovens.common.knapsack import Knapsack, add, company, cover, knapsack_of, rounded_down, shortest_first
 from solvers.core.jit import Floats, Ints, hot
+from solvers.core.records import Records
 
 MOST_ORDERS = 1000
 """Beyond this, batches can be so full that the area bound is as good."""

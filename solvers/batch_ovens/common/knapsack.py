@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Records
 from solvers.core.jit import Floats, Ints, inline
+from solvers.core.records import Records
 
 
 class Knapsack(NamedTuple):

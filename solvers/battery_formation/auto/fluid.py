@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.battery_formation.arrays import Record, Records, Shop, order_families, record
+from solvers.battery_formation.arrays import Shop, order_families
 from solvers.battery_formation.auto.lineup import (
     NONE,
     Lineup,
@@ -23,6 +23,7 @@ from solvers.battery_formation.auto.lineup import (
 from solvers.battery_formation.auto.moves import Mix, find_partners, propose
 from solvers.battery_formation.common.plan import Plan
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Record, Records, record
 from solvers.core.rng import Rng, allowance
 
 MOVES_PER_PIVOT = 12

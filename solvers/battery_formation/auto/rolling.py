@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.battery_formation.arrays import Records, Shop, record
+from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.auto.lineup import (
     Lineup,
     commit,
@@ -32,6 +32,7 @@ from solvers.battery_formation.common.floor import (
 )
 from solvers.battery_formation.common.plan import Plan
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, allowance, below
 
 MOVES_PER_PIVOT = 16

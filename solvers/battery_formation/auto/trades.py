@@ -1,9 +1,10 @@
 """Moves that change what batches hold. Two batches are pooled, units change sides, and both are written anew."""
 
-from solvers.battery_formation.arrays import Records, Shop
+from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.auto.lineup import NONE, Lineup
 from solvers.battery_formation.common.plan import measure
 from solvers.core.jit import Floats, inline
+from solvers.core.records import Records
 from solvers.core.rng import Rng, below, uniform
 
 UNFIT = -2

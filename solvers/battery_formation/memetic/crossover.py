@@ -6,10 +6,11 @@ and striking the donated genes from the other parent is subtracting their number
 
 import numpy as np
 
-from solvers.battery_formation.arrays import Records, Shop
+from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.common.operators import NOWHERE
 from solvers.battery_formation.common.plan import LINE, Plan, blank_batches, regroup, room_for
 from solvers.core.jit import Bools, Floats, inline, kernel
+from solvers.core.records import Records
 from solvers.core.rng import Rng, below, uniform
 
 ONE_POINT, TWO_POINT, N_POINT = range(3)

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from solvers.battery_formation.arrays import Record, Records, Shop, record
+from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.common.operators import improve_unloading
 from solvers.battery_formation.common.plan import Plan
 from solvers.battery_formation.vns.neighbours import ROUND, neighbour
 from solvers.battery_formation.vns.shakes import SHAKES, shaken
 from solvers.core.jit import inline, kernel
+from solvers.core.records import Record, Records, record
 from solvers.core.rng import Rng, uniform
 
 PROGRESS = record(

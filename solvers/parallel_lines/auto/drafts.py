@@ -6,22 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Ints, hot, inline
-from solvers.parallel_lines.arrays import Plant, Records, start_of_run, tardiness_of
+from solvers.core.records import Records, record
+from solvers.parallel_lines.arrays import Plant, start_of_run, tardiness_of
 from solvers.parallel_lines.common.changeovers import changeover
 
-STOP = np.dtype([("order", "u4"), ("product", "u4")], align=True)
-LINE = np.dtype(
-    [
-        ("count", "i8"),
-        ("end", "f8"),  # while a draft is open, as if each wait stayed as long as it was
-        ("changeover", "f8"),
-        ("tardiness", "f8"),
-        ("saved_count", "i8"),  # -1 unless the open draft has touched the line
-        ("saved_end", "f8"),
-        ("saved_changeover", "f8"),
-        ("saved_tardiness", "f8"),
-    ],
-    align=True,
+STOP = record(order="u4", product="u4")
+LINE = record(
+    count="i8",
+    end="f8",  # while a draft is open, as if each wait stayed as long as it was
+    changeover="f8",
+    tardiness="f8",
+    saved_count="i8",  # -1 unless the open draft has touched the line
+    saved_end="f8",
+    saved_changeover="f8",
+    saved_tardiness="f8",
 )
 
 

@@ -7,8 +7,9 @@ swaps and shifts on stretches that do not overlap, which leaves valleys that hol
 import numpy as np
 
 from solvers.core.jit import Ints, copy_into, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import below
-from solvers.parallel_lines.arrays import Plant, Records
+from solvers.parallel_lines.arrays import Plant
 from solvers.parallel_lines.auto.state import Search, is_new_best
 
 KICK_SWAPS = 6
@@ -16,17 +17,18 @@ STRAYS = 8
 """One kick in this many starts from the best sequence, and the others from the last."""
 SWAP, FIRST_TO_END, LAST_TO_FRONT = 0, 1, 2
 
-POSITION = np.dtype(
-    [
-        *((name, "f8") for name in ("duration", "due", "weight", "rank", "end")),
-        ("tardiness", "f8"),  # summed up to here
-        ("late_weight", "f8"),  # the same
-        ("overtaking", "f8"),  # the change for the orders since this one, if they ran before it
-        ("change", "f8"),  # of the best moves up to here
-        ("first", "i8"),  # of the stretch that the last of those rearranges, up to here
-        ("move", "i8"),
-    ],
-    align=True,
+POSITION = record(
+    duration="f8",
+    due="f8",
+    weight="f8",
+    rank="f8",
+    end="f8",
+    tardiness="f8",  # summed up to here
+    late_weight="f8",  # the same
+    overtaking="f8",  # the change for the orders since this one, if they ran before it
+    change="f8",  # of the best moves up to here
+    first="i8",  # of the stretch that the last of those rearranges, up to here
+    move="i8",
 )
 """Positions count from 1."""
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Ints, hot, inline
-from solvers.parallel_lines.arrays import Plant, Records, precedes, start_of_run, tardiness_of
+from solvers.core.records import Records, record
+from solvers.parallel_lines.arrays import Plant, precedes, start_of_run, tardiness_of
 from solvers.parallel_lines.common.changeovers import changeover
 from solvers.parallel_lines.common.plans import Plan, scored
 
@@ -20,11 +21,8 @@ MAX_LABELS = 1_500_000
 SETS_PER_CALL = 128
 
 # A sequence is packed four bits to an order, counted from 1, with the last order lowest.
-LABEL = np.dtype(
-    [("end", "f8"), ("tardiness", "f8"), ("changeover", "f8"), ("sequence", "i8"), ("window", "i8"), ("next", "i8")],
-    align=True,
-)
-BEST = np.dtype([("value", "f8"), ("changeover", "f8"), ("choice", "i8")], align=True)
+LABEL = record(end="f8", tardiness="f8", changeover="f8", sequence="i8", window="i8", next="i8")
+BEST = record(value="f8", changeover="f8", choice="i8")
 
 
 class Labels(NamedTuple):

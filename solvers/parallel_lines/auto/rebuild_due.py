@@ -5,18 +5,17 @@ A plan costs its weighted tardiness, plus a small price for changeover time.
 
 import math
 
-import numpy as np
-
 from solvers.core.jit import hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import allowance, uniform
-from solvers.parallel_lines.arrays import Plant, Records, start_of_run, tardiness_of
+from solvers.parallel_lines.arrays import Plant, start_of_run, tardiness_of
 from solvers.parallel_lines.auto.drafts import Draft, close_draft, put_in, time_line
 from solvers.parallel_lines.auto.neighbours import Neighbours
 from solvers.parallel_lines.auto.ruin import BLINKS, keep_if_best, ruin
 from solvers.parallel_lines.auto.state import ROUND, Search, passes, steer
 from solvers.parallel_lines.common.changeovers import changeover
 
-TIMING = np.dtype([("end", "f8"), ("tardiness", "f8"), ("window", "i8")], align=True)
+TIMING = record(end="f8", tardiness="f8", window="i8")
 """Of each stop on the line being tried. Tardiness is summed from the line's head."""
 
 

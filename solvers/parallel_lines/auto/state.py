@@ -7,30 +7,26 @@ and steers the temperature to match.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from solvers.core.jit import Floats, Ints, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng
-from solvers.parallel_lines.arrays import Records, precedes
+from solvers.parallel_lines.arrays import precedes
 
 EXCESS_PRICE = 2.0
 ROUND = 256
 """Steps between two adjustments of the temperature."""
 
-STATE = np.dtype(
-    [
-        ("temperature", "f8"),
-        ("best_objective", "f8"),
-        ("best_changeover", "f8"),
-        ("least_gain", "f8"),  # the least improvement in makespan that is worth aiming for
-        ("time_price", "f8"),  # the tardiness that a unit of line time is taken to cost, so that plateaus slope
-        ("thrift", "f8"),  # how much dearer the annealer makes line time while it is hot
-        ("least_price", "f8"),  # of `line_prices`
-        ("moves", "i8"),  # priced so far
-        ("climbed", "f8"),  # in this round, in temperatures
-        ("refusals", "i8"),  # rises refused in this round, less those accepted
-    ],
-    align=True,
+STATE = record(
+    temperature="f8",
+    best_objective="f8",
+    best_changeover="f8",
+    least_gain="f8",  # the least improvement in makespan that is worth aiming for
+    time_price="f8",  # the tardiness that a unit of line time is taken to cost, so that plateaus slope
+    thrift="f8",  # how much dearer the annealer makes line time while it is hot
+    least_price="f8",  # of `line_prices`
+    moves="i8",  # priced so far
+    climbed="f8",  # in this round, in temperatures
+    refusals="i8",  # rises refused in this round, less those accepted
 )
 
 

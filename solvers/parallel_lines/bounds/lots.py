@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
-from solvers.parallel_lines.arrays import Records, tardiness_of
+from solvers.core.records import Records, record
+from solvers.parallel_lines.arrays import tardiness_of
 
-OFFER = np.dtype([("pool", "i8"), ("middle", "f8")], align=True)
+OFFER = record(pool="i8", middle="f8")
 
 
 class Book(NamedTuple):

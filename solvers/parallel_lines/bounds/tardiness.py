@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, hot, inline
-from solvers.parallel_lines.arrays import NEVER_DUE, Plant, Records, tardiness_of
+from solvers.core.records import Records
+from solvers.parallel_lines.arrays import NEVER_DUE, Plant, tardiness_of
 from solvers.parallel_lines.bounds.open_time import OpenTime
 
 MAX_ROUNDS = 300

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import record
 from solvers.parallel_lines.arrays import Plant
 from solvers.parallel_lines.common.tours import salesman_of
 
@@ -20,7 +21,7 @@ LAST_STEP = 0.005
 """As a share of the first."""
 MOMENTUM = 0.7
 
-GROUP = np.dtype([("paid", "f8"), ("source", "i8"), ("parent", "i8"), ("rooted", "?"), ("seen", "?")], align=True)
+GROUP = record(paid="f8", source="i8", parent="i8", rooted="?", seen="?")
 
 
 class _Forest(NamedTuple):

@@ -5,26 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Ints, hot, inline
-from solvers.parallel_lines.arrays import Plant, Records, start_of_run, tardiness_of
+from solvers.core.records import Records, record
+from solvers.parallel_lines.arrays import Plant, start_of_run, tardiness_of
 from solvers.parallel_lines.common.changeovers import changeover
 
-SLOT = np.dtype(
-    [
-        ("order", "i4"),
-        ("product", "i4"),
-        ("window", "i8"),  # as `start_of_run` returned it
-        ("end", "f8"),
-        # The rest are sums over the line up to and including this slot.
-        ("changeover", "f8"),
-        ("running", "f8"),
-        ("tardiness", "f8"),
-        ("late_weight", "f8"),
-        ("waited", "f8"),  # for releases
-        ("skipped", "f8"),  # in and before downtime
-    ],
-    align=True,
+SLOT = record(
+    order="i4",
+    product="i4",
+    window="i8",  # as `start_of_run` returned it
+    end="f8",
+    # The rest are sums over the line up to and including this slot.
+    changeover="f8",
+    running="f8",
+    tardiness="f8",
+    late_weight="f8",
+    waited="f8",  # for releases
+    skipped="f8",  # in and before downtime
 )
-PLACE = np.dtype([("line", "i8"), ("slot", "i8")], align=True)
+PLACE = record(line="i8", slot="i8")
 
 
 class Lines(NamedTuple):

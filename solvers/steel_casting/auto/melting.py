@@ -11,8 +11,8 @@ import numpy as np
 
 from solvers.core.calendar_kernels import earliest_start, latest_start
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, allowance, below, uniform
-from solvers.steel_casting.arrays import Records, record
 from solvers.steel_casting.auto.rota import (
     Rota,
     added_cost,
@@ -25,7 +25,22 @@ from solvers.steel_casting.auto.rota import (
     undo_trial,
 )
 
-MELT = record("heat furnace before after stale", "length release least_lead most_lead soonest latest end overrun spare")
+MELT = record(
+    heat="i8",
+    furnace="i8",
+    before="i8",
+    after="i8",
+    stale="i8",
+    length="f8",
+    release="f8",
+    least_lead="f8",
+    most_lead="f8",
+    soonest="f8",
+    latest="f8",
+    end="f8",
+    overrun="f8",
+    spare="f8",
+)
 """A heat's turn in a furnace. It should end between `soonest` and `latest`, which are `most_lead` and `least_lead`
 before its casting. If the furnace is free by `spare`, neither it nor those behind it overrun by more than they must."""
 

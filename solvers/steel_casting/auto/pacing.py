@@ -6,7 +6,8 @@ import numpy as np
 
 from solvers.core.calendar_kernels import Calendars
 from solvers.core.jit import Floats, Ints
-from solvers.steel_casting.arrays import LEAST, MOST, Records, Shop, casters_only
+from solvers.core.records import Records
+from solvers.steel_casting.arrays import LEAST, MOST, Shop, casters_only
 
 CHOICE = 0.08
 """A busy stage's tasks take about this share of the way from their shortest times to their longest."""

@@ -6,11 +6,22 @@ import numpy as np
 
 from solvers.core.calendar_kernels import Calendars, earliest_start, latest_start
 from solvers.core.jit import Floats, Ints, hot, inline
-from solvers.steel_casting.arrays import Records, record
+from solvers.core.records import Records, record
 
-TURN = record("cast caster before after trial first_heat past_heat", "start cost setup")
+TURN = record(
+    cast="i8",
+    caster="i8",
+    before="i8",
+    after="i8",
+    trial="i8",
+    first_heat="i8",
+    past_heat="i8",
+    start="f8",
+    cost="f8",
+    setup="f8",
+)
 """A cast's turn on its caster."""
-LOG = record("trial saved casts first_caster", "")
+LOG = record(trial="i8", saved="i8", casts="i8", first_caster="i8")
 
 
 class Rota(NamedTuple):

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
-from solvers.steel_casting.arrays import Records, record
+from solvers.core.records import Records, record
 
-OPTION = record("", "cost begin end")
+OPTION = record(cost="f8", begin="f8", end="f8")
 """A caster and a start for a cast. It holds the caster from `begin` to `end`, which count cells."""
-ASCENT = record("failures", "bound stride")
+ASCENT = record(failures="i8", bound="f8", stride="f8")
 GROWTH, SHRINKAGE, PATIENCE = 1.3, 0.8, 20
 """The stride grows with each better bound, and shrinks after so many steps without one."""
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from solvers.core.budget import Budget
 from solvers.core.jit import Floats
+from solvers.core.records import Records
 from solvers.core.tolerance import EPS
-from solvers.steel_casting.arrays import Layout, Records, Shop
+from solvers.steel_casting.arrays import Layout, Shop
 from solvers.steel_casting.bounds.bidding import ASCENT, OPTION, Market, ascend
 from solvers.steel_casting.common.building.construct import first_starts
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.battery_formation.arrays import Records, Shop, record
+from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.auto.stream.edits import NONE, Odds, draft
 from solvers.battery_formation.auto.stream.queues import (
     Stream,
@@ -29,6 +29,7 @@ from solvers.battery_formation.common.floor import (
 )
 from solvers.battery_formation.common.plan import ANY_BATH, Plan
 from solvers.core.jit import Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, allowance
 
 MAX_UNITS = 1_000_000

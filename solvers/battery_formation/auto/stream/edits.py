@@ -6,9 +6,10 @@ a load whose size or queue has changed gets `NONE` as its first unit, and is dea
 
 from typing import NamedTuple
 
-from solvers.battery_formation.arrays import Record, Shop
+from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.auto.stream.queues import Stream, deal, requeue, size_of
 from solvers.core.jit import Ints, inline
+from solvers.core.records import Record
 from solvers.core.rng import Rng, below, uniform
 
 NONE = -1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.battery_formation.arrays import Record, Records, Shop, record
+from solvers.battery_formation.arrays import Shop
 from solvers.battery_formation.auto.stream.queues import Stream, cost_at, size_of
 from solvers.battery_formation.common.floor import (
     UNLOAD_FIRST,
@@ -22,6 +22,7 @@ from solvers.battery_formation.common.floor import (
 )
 from solvers.battery_formation.common.plan import ANY_BATH
 from solvers.core.jit import inline
+from solvers.core.records import Record, Records, record
 
 _DOUBT = 0.2
 """The baths' delay is known only as a mean, so this share of the spread between the delays is taken off the least."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
-from solvers.parallel_lines.arrays import Records
+from solvers.core.records import Records, record
 from solvers.parallel_lines.auto.proof.routes import Labels
 
-COLUMN = np.dtype([("cost", "f8"), ("end", "f8"), ("sign", "f8"), ("line", "i8"), ("count", "i8")], align=True)
+COLUMN = record(cost="f8", end="f8", sign="f8", line="i8", count="i8")
 ROUTES_PER_ROW = 40
 ROUTES_PER_SEARCH = 8
 NO_LINE = -1

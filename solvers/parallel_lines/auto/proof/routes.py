@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core import heap
 from solvers.core.jit import Floats, Ints, hot, inline
-from solvers.parallel_lines.arrays import Plant, Records, start_of_run, tardiness_of
+from solvers.core.records import Records, record
+from solvers.parallel_lines.arrays import Plant, start_of_run, tardiness_of
 
 MAX_ORDERS = 128
 """A set of orders is two words, `low` and `high`."""
@@ -20,10 +22,9 @@ MAX_EXTENSIONS = 20_000_000
 PERIODS = 512
 FRONT = 256
 
-_MARK = [("end", "f8"), ("cost", "f8"), ("low", "i8"), ("high", "i8")]
-LABEL = np.dtype([*_MARK, ("order", "i4"), ("window", "i4"), ("parent", "i4"), ("next", "i4")], align=True)
-MARK = np.dtype(_MARK, align=True)
-QUEUED = np.dtype([("end", "f8"), ("label", "i8")], align=True)
+_MARK = {"end": "f8", "cost": "f8", "low": "i8", "high": "i8"}
+LABEL = record(**_MARK, order="i4", window="i4", parent="i4", next="i4")
+MARK = record(**_MARK)
 
 
 class Terms(NamedTuple):
@@ -59,7 +60,7 @@ class Labels(NamedTuple):
 
 
 def empty_labels(orders: int) -> Labels:
-    pool, queue = np.zeros(MAX_LABELS, LABEL), np.zeros(MAX_LABELS, QUEUED)
+    pool, queue = np.zeros(MAX_LABELS, LABEL), np.zeros(MAX_LABELS, heap.ENTRY)
     champions, fronts = np.zeros((PERIODS + 1, orders), MARK), np.zeros((orders, FRONT), MARK)
     front_size, cheapest, usable = np.zeros((3, orders), np.int64)
     return Labels(pool, queue, np.zeros(PERIODS + 1, np.int64), champions, fronts, front_size, cheapest, usable)
@@ -84,7 +85,7 @@ def explore(plant: Plant, labels: Labels, terms: Terms, line: int, steps: Floats
             period += 1
             queued = _call_up(labels, terms, period)
             continue
-        index, queued = _pop(labels.queue, queued), queued - 1
+        index, queued = heap.pop(labels.queue, queued), queued - 1
         label = labels.pool[index]
         if index and not _settle(labels, terms, index):
             continue
@@ -100,7 +101,7 @@ def explore(plant: Plant, labels: Labels, terms: Terms, line: int, steps: Floats
                 if later > period:
                     new.next, labels.waiting[later] = labels.waiting[later], used
                 else:
-                    _push(labels.queue, queued, new.end, used)
+                    heap.push(labels.queue, queued, new.end, used)
                     queued += 1
                 used += 1
     return least, tried
@@ -115,7 +116,7 @@ def _call_up(labels: Labels, terms: Terms, period: int) -> int:
         rival = labels.champions[period, label.order]
         covers = terms.rough or (rival.end <= label.end and _within(rival.low, rival.high, label.low, label.high))
         if not (covers and rival.cost < label.cost):
-            _push(labels.queue, queued, label.end, index)
+            heap.push(labels.queue, queued, label.end, index)
             queued += 1
         index = label.next
     return queued
@@ -134,7 +135,7 @@ def _reset(plant: Plant, labels: Labels, terms: Terms, line: int) -> int:
         for order in range(len(plant.orders)):
             labels.champions[period, order].cost = math.inf
     empty.end, empty.window, empty.order = plant.calendars.opens[line], plant.calendars.first[line], len(plant.orders)
-    labels.queue[0].label = 0
+    labels.queue[0].item = 0
     return usable
 
 
@@ -215,23 +216,3 @@ def _settle(labels: Labels, terms: Terms, index: int) -> bool:
     label.low |= (order < 64) << (order & 63)
     label.high |= (order >= 64) << (order & 63)
     return True
-
-
-@inline
-def _push(queue: Records, place: int, end: float, label: int) -> None:
-    while place and queue[(place - 1) >> 1].end > end:
-        queue[place] = queue[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    queue[place].end, queue[place].label = end, label
-
-
-@inline
-def _pop(queue: Records, size: int) -> int:
-    """The hole sinks to a leaf and the last entry rises from there, which seldom takes it far."""
-    first, place = queue[0].label, 0
-    while 2 * place + 2 < size:
-        child = 2 * place + (2 if queue[2 * place + 2].end < queue[2 * place + 1].end else 1)
-        queue[place] = queue[child]
-        place = child
-    _push(queue, place, queue[size - 1].end, queue[size - 1].label)
-    return int(first)

@@ -6,15 +6,13 @@ cycle taken from the second, and the loops that this leaves joined up again.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from solvers.core.jit import Floats, Ints, copy_into, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, below, shuffle
-from solvers.parallel_lines.arrays import Records
 from solvers.parallel_lines.auto.tour.tours import Map, Workbench, join_loops, length_of, random_tour
 
 MOST_CHILDREN = 20
-PROGRESS = np.dtype([("size", "i8"), ("born", "i8"), ("turn", "i8"), ("stale", "i8")], align=True)
+PROGRESS = record(size="i8", born="i8", turn="i8", stale="i8")
 
 
 class Herd(NamedTuple):

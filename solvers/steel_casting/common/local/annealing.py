@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
+from solvers.core.records import Records, record
 from solvers.core.rng import Rng, allowance, below, uniform
-from solvers.steel_casting.arrays import Records, Shop, record
+from solvers.steel_casting.arrays import Shop
 from solvers.steel_casting.common.local.moves import any_machine, dispatch, exchange, put_near, relocate
 from solvers.steel_casting.common.times.flow import SETTLED, settle
 from solvers.steel_casting.common.times.graph import Network, begin_trial, undo_trial
@@ -22,7 +23,7 @@ from solvers.steel_casting.common.times.network import (
     unlink,
 )
 
-TALLY = record("focus draws", "best haste")
+TALLY = record(focus="i8", draws="i8", best="f8", haste="f8")
 """`best` is the cost of the best valid layout, and `haste` a charge for each unit of work, which steers tasks to
 quick machines where the cost itself is flat. Up to `draws` tasks are drawn for a move, to find a critical one."""
 

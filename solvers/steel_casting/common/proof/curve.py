@@ -9,17 +9,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, copy_into, hot, inline
-from solvers.steel_casting.arrays import Records, Shop, record
+from solvers.core.records import Records, record
+from solvers.steel_casting.arrays import Shop
 from solvers.steel_casting.common.times.flow import settle
 from solvers.steel_casting.common.times.graph import Network
 from solvers.steel_casting.common.times.network import costs_now, state_due_dates
 
-GOAL = record("found", "earliness_weight tardiness_weight most_earliness value tie earliness_hint tardiness_hint")
+GOAL = record(
+    found="i8",
+    earliness_weight="f8",
+    tardiness_weight="f8",
+    most_earliness="f8",
+    value="f8",
+    tie="f8",
+    earliness_hint="f8",
+    tardiness_hint="f8",
+)
 """The least weighted sum within a cap on earliness, and of those the least `tie`, which is the plain sum. Whatever
 meets a goal is therefore Pareto-optimal. `value` and `tie` are those of the best schedule known. The hints
 are the weights that last ruled a node out."""
 
-CORNER = record("next", "earliness tardiness")
+CORNER = record(next="i8", earliness="f8", tardiness="f8")
 UNLIMITED: Any = np.int64(2**60)
 
 

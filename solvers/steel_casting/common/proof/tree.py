@@ -9,15 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Bools, Floats, Ints, hot, inline
-from solvers.steel_casting.arrays import Records, Shop, record
+from solvers.core.records import Records, record
+from solvers.steel_casting.arrays import Shop
 from solvers.steel_casting.common.proof.appraisal import CUT, OPEN, Quest, appraise, window_met
 from solvers.steel_casting.common.proof.curve import Curve
 from solvers.steel_casting.common.times.graph import Network
 from solvers.steel_casting.common.times.network import length_on, lift, place_in_queue, put, queue_head, state_calendar
 
-CHOICE = record("task machine before window first_window last_window tried", "key")
+CHOICE = record(
+    task="i8", machine="i8", before="i8", window="i8", first_window="i8", last_window="i8", tried="i8", key="f8"
+)
 """A task's machine and place; or, if `window` is not -1, its side of that window."""
-PROGRESS = record("depth nodes finished gaps rule", "bump")
+PROGRESS = record(depth="i8", nodes="i8", finished="i8", gaps="i8", rule="i8", bump="f8")
 """`gaps` counts subtrees that were given up for lack of room, which void a proof."""
 
 IN_ORDER, IN_REVERSE, LONGEST, LEAST_LOADED, MOST_TROUBLE = 0, 1, 2, 3, 4

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core import heap
 from solvers.core.jit import hot, inline
-from solvers.steel_casting.arrays import Records
 from solvers.steel_casting.common.times.graph import NONE, Network, forget_excess, save_arc, slack
 
 SETTLED, TOO_DEAR, IMPOSSIBLE, PAUSED = 0, 1, 2, 3
@@ -26,30 +26,6 @@ def _add_flow(net: Network, arc: int, amount: float) -> None:
     each = net.arcs[arc]
     each.flow = min(max(each.flow + amount, 0.0), each.price)
     net.state[0].value += amount * each.length
-
-
-@inline
-def _push_heap(heap: Records, size: int, node: int, distance: float) -> None:
-    while size > 0 and heap[(size - 1) >> 1].distance > distance:
-        heap[size] = heap[(size - 1) >> 1]
-        size = (size - 1) >> 1
-    heap[size].node, heap[size].distance = node, distance
-
-
-@inline
-def _pop_heap(heap: Records, size: int) -> int:
-    """`size` is the size afterwards."""
-    top, hole = heap[0].node, 0
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        if child + 1 < size and heap[child + 1].distance < heap[child].distance:
-            child += 1
-        if heap[child].distance >= heap[size].distance:
-            break
-        heap[hole] = heap[child]
-        hole = child
-    heap[hole] = heap[size]
-    return top
 
 
 @inline
@@ -79,8 +55,7 @@ def _search(net: Network, source: int, target: int, limit: float, aim: int) -> t
             if queued == 0:
                 here = limit
                 break
-            queued -= 1
-            node = _pop_heap(net.heap, queued)
+            node, queued = heap.pop(net.heap, queued), queued - 1
             if marks[node].done == search:
                 continue
             here, found = marks[node].distance, node if _ends_search(net, node, target, aim) else -1
@@ -109,7 +84,7 @@ def _search(net: Network, source: int, target: int, limit: float, aim: int) -> t
                 count += 1
             elif here + gap < limit and (mark.seen != search or here + gap < mark.distance):
                 mark.seen, mark.distance = search, here + gap
-                _push_heap(net.heap, queued, other, here + gap)
+                heap.push(net.heap, queued, here + gap, other)
                 queued += 1
             else:
                 continue

@@ -9,17 +9,33 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, copy_into, hot, inline
-from solvers.steel_casting.arrays import Records, record
+from solvers.core.records import Records, record
 
-ARC = record("tail head trial", "length flow price")
-NODE = record("machine before after first_window last_window trial", "shortest longest")
+ARC = record(tail="i8", head="i8", trial="i8", length="f8", flow="f8", price="f8")
+NODE = record(
+    machine="i8", before="i8", after="i8", first_window="i8", last_window="i8", trial="i8", shortest="f8", longest="f8"
+)
 """A task's place in its machine's queue, the downtime windows that it lies between, and its length."""
-MARK = record("seen done via onward uneven", "distance excess")
+MARK = record(seen="i8", done="i8", via="i8", onward="i8", uneven="i8", distance="f8", excess="f8")
 """`via` is the arc by which a search came to the node, and `onward` the same for a search that runs backward."""
-ENTRY = record("node", "distance")
 STATE = record(
-    "origin trial search pending uneven saved_arcs saved_nodes work cycle",
-    "value saved_value tolerance dust earliness tardiness waiting breach",
+    origin="i8",
+    trial="i8",
+    search="i8",
+    pending="i8",
+    uneven="i8",
+    saved_arcs="i8",
+    saved_nodes="i8",
+    work="i8",
+    cycle="i8",
+    value="f8",
+    saved_value="f8",
+    tolerance="f8",
+    dust="f8",
+    earliness="f8",
+    tardiness="f8",
+    waiting="f8",
+    breach="f8",
 )
 """`value` is the dual's, and so a lower bound on the cost. The last four fields are prices: see `network.py`."""
 

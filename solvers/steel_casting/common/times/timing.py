@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.core.budget import Budget
+from solvers.core.heap import ENTRY
 from solvers.core.jit import Floats, Ints
-from solvers.steel_casting.arrays import Layout, Records, Shop, lengths_in
+from solvers.core.records import Records
+from solvers.steel_casting.arrays import Layout, Shop, lengths_in
 from solvers.steel_casting.common.times import flow, graph, network
 from solvers.steel_casting.common.times.graph import Network
 from solvers.steel_casting.common.times.shifting import shift
@@ -163,7 +165,7 @@ def _network_of(shop: Shop) -> Network:
         reach=np.r_[0, np.cumsum(np.bincount(sides, minlength=2 * origin + 2))],
         links=np.tile(linked, 2)[np.argsort(sides, kind="stable")],
         marks=np.zeros(origin + 1, graph.MARK),
-        heap=np.zeros(2 * len(arcs) + 1, graph.ENTRY),
+        heap=np.zeros(2 * len(arcs) + 1, ENTRY),
         visited=np.zeros(origin + 1, np.int64),
         uneven=np.zeros(origin + 1, np.int64),
         pending=np.zeros(2 * len(arcs), np.int64),
