@@ -29,8 +29,7 @@ def test_the_folder_has_the_shape_of_every_model(name):
     folder, model = Path(solvers.__file__).parent / name, MODELS[name]
     held = {path.stem for path in folder.iterdir() if path.suffix == ".py" or (path / "__init__.py").exists()}
     fixed = {"__init__", "model", "schema", "methods", "check", "gantt", "example", "arrays", "bounds", "retime"}
-    optional = {"delays": model.traces, "front": model.front}
-    assert held == {*fixed, "common", *model.methods, *(part for part, used in optional.items() if used)}
+    assert held == {*fixed, "common", *model.methods, *(["delays"] if model.traces else [])}
 
 
 @every_model
