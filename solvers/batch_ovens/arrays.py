@@ -29,7 +29,8 @@ def plant_of(request: OvenRequest) -> Plant:
     ovens = request.plant.machines
     families: dict[str | None, int] = {}
     choices: dict[tuple[str, ...], int] = {(): 0}
-    rows = [
+    # Row by row, since a list of them all would set off a full run of the cycle collector.
+    rows = (
         (
             order.size,
             order.duration,
@@ -40,13 +41,14 @@ def plant_of(request: OvenRequest) -> Plant:
             choices.setdefault(tuple(order.machines or ()), len(choices)),
         )
         for order in request.orders
-    ]
+    )
+    orders = np.fromiter(rows, ORDER, len(request.orders))
     place = {oven.id: index for index, oven in enumerate(ovens)}
     allowed = np.zeros((len(choices), len(ovens)), np.bool_)
     for names, choice in choices.items():
         allowed[choice, [place[name] for name in names] or slice(None)] = True
     capacity = np.array([oven.capacity for oven in ovens], np.float64) + SLACK
-    plant = Plant(np.array(rows, ORDER), capacity, allowed, calendars_of(ovens), request.objective != "makespan")
+    plant = Plant(orders, capacity, allowed, calendars_of(ovens), request.objective != "makespan")
     # Validation forgives an order slightly more than the searches do. Such an order fills its largest oven.
     largest = np.where(allowed, capacity, 0).max(axis=1)[plant.orders["choice"]]
     plant.orders["size"] = np.minimum(plant.orders["size"], largest)

@@ -20,7 +20,7 @@ class Alone(NamedTuple):
 
 
 def alone(ovens: Sequence[Oven], orders: Sequence[OvenOrder]) -> Alone:
-    size, duration, release = np.array([(o.size, o.duration, max(0.0, o.release)) for o in orders]).reshape(-1, 3).T
+    size, duration, release = np.fromiter(((o.size, o.duration, max(0.0, o.release)) for o in orders), "3f8").T
     anywhere, naming = np.array([not order.machines for order in orders], np.bool_), defaultdict(list)
     for index, order in enumerate(orders):
         for name in order.machines or ():
