@@ -59,12 +59,15 @@ class Numeric:
     """Whether the limit on the size of any number applies."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        return _two_routes(self.plain(), self._read)
+
+    def plain(self) -> CoreSchema:
+        """The compiled route."""
         least = -_SURELY_SMALL if self.least is None else self.least
         most = _SURELY_SMALL if self.most is None else self.most
         if self.whole:
-            return _two_routes(core_schema.int_schema(ge=int(least), le=int(most), strict=True), self._read)
-        fast = core_schema.float_schema(ge=least, gt=self.above, le=most, allow_inf_nan=False, strict=True)
-        return _two_routes(fast, self._read)
+            return core_schema.int_schema(ge=int(least), le=int(most), strict=True)
+        return core_schema.float_schema(ge=least, gt=self.above, le=most, allow_inf_nan=False, strict=True)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         ends = {"minimum": self.least, "exclusiveMinimum": self.above, "maximum": self.most}
@@ -121,10 +124,13 @@ class Textual:
     is_id: bool = False
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
-        fast = core_schema.str_schema(
+        return _two_routes(self.plain(), self._read)
+
+    def plain(self) -> CoreSchema:
+        """The compiled route."""
+        return core_schema.str_schema(
             min_length=int(self.is_id), max_length=self.longest, pattern=r"^[^\x00]*$", strict=True
         )
-        return _two_routes(fast, self._read)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         text = {"type": "string", "minLength": int(self.is_id), "maxLength": self.longest}
@@ -173,7 +179,10 @@ def omitted_if_none(**more: Any) -> Any:
 
 T = TypeVar("T")
 
-Id = Annotated[str, Textual(200, is_id=True)]
+ID = Textual(200, is_id=True)
+DURATION = Numeric(least=0, text="duration")
+
+Id = Annotated[str, ID]
 Text = Annotated[str, Textual(1000)]
 Meta = Annotated[dict[str, Any], AfterValidator(_storable_meta)]
 Flag = Annotated[bool, Field(strict=True)]
@@ -184,7 +193,7 @@ Positive = Annotated[float, Numeric(above=0)]
 Share = Annotated[float, Numeric(least=0, most=1)]
 Count = Annotated[int, Numeric(least=1, whole=True)]
 
-Duration = Annotated[float, Numeric(least=0, text="duration")]
+Duration = Annotated[float, DURATION]
 Instant = Annotated[float, Numeric(text="instant")]
 Due = Annotated[float, Numeric(text="due")]
 Moment = Annotated[float, Numeric(text="instant", limited=False)]

@@ -3,7 +3,11 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple
+
+from pydantic_core import from_json
 
 from solvers.core.collector import collector_paused
 from solvers.core.faults import Fault, InvalidRequest, Path
@@ -21,6 +25,25 @@ class Document(NamedTuple):
 def read_json(source: bytes | str) -> Document:
     """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and parse it."""
     text = _decoded(source) if isinstance(source, bytes) else source.removeprefix("\ufeff")
+    with suppress(ValueError):
+        encoded = text.encode()
+        keys = encoded.translate(None, b" \t\r\n").count(b'":')
+        if _holds_keys(data := from_json(encoded), keys):
+            return Document(text, data, [])
+    return _read_carefully(text)
+
+
+def _holds_keys(data: Any, keys: int) -> bool:
+    """Every key in the text ends with a quote and a colon. If the data holds as many keys, none stood twice."""
+    level = [data] if type(data) in (dict, list) else []
+    while level and (keys := keys - sum(len(each) for each in level if type(each) is dict)):
+        inside = chain.from_iterable(each.values() if type(each) is dict else each for each in level)
+        level = [each for each in inside if type(each) in (dict, list)]
+    return not keys
+
+
+def _read_carefully(text: str) -> Document:
+    """At half the speed, but it finds repeated keys, takes lone surrogates, and says where the text is broken."""
     repeats: dict[int, tuple[dict[str, Any], list[str]]] = {}
 
     def gather(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

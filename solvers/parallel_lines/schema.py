@@ -11,10 +11,9 @@ from solvers.core.fields import Amount, Count, Due, Duration, Id, Instant, Momen
 from solvers.core.limits import Limits
 from solvers.core.request import Machine, Options, Order, PlacedMachine, Request
 from solvers.core.wording import suggestion
+from solvers.parallel_lines.common.tables import ChangeoverTable
 
 T = TypeVar("T")
-
-ChangeoverTable = dict[Id, dict[Id, Duration]]
 
 _NO_ROW: Mapping[str, float] = {}
 
@@ -37,7 +36,9 @@ class LinePlant(Strict):
         if before is None or before == after:
             return 0.0
         time = line.changeovers.get(before, _NO_ROW).get(after)
-        return self.changeovers.get(before, _NO_ROW).get(after, self.default_changeover) if time is None else time
+        if time is None:
+            time = self.changeovers.get(before, _NO_ROW).get(after, self.default_changeover)
+        return float(time)
 
 
 class LineOrder(Order):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.jit import Floats, Ints, hot, inline
-from solvers.parallel_lines.schema import ChangeoverTable, LinePlant
+from solvers.parallel_lines.common.tables import ChangeoverTable
+from solvers.parallel_lines.schema import LinePlant
 
 ALWAYS_DENSE_CELLS = 2**20
 CELLS_PER_ENTRY = 8
