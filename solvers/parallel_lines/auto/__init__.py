@@ -9,7 +9,8 @@ from solvers.core.budget import Budget
 from solvers.core.run import Run
 from solvers.parallel_lines.arrays import problem_of, sample_problem
 from solvers.parallel_lines.auto import exact
-from solvers.parallel_lines.auto.proof.prover import Prover
+from solvers.parallel_lines.auto.cycles import SEARCH_SHARE, Cycles
+from solvers.parallel_lines.auto.pool import Pool
 from solvers.parallel_lines.auto.proof.routes import MAX_ORDERS as MAX_PROVED_ORDERS
 from solvers.parallel_lines.auto.proof.tree import Tree
 from solvers.parallel_lines.auto.searchers import Annealer, Dynasearcher, Rebuilder, Searcher
@@ -18,16 +19,8 @@ from solvers.parallel_lines.common.insertion import completed
 from solvers.parallel_lines.common.plans import NO_PLAN, Incumbent, scored
 from solvers.parallel_lines.schema import LineRequest, LineSchedule
 
-SEARCH_SHARE = 0.97
-"""The rest of the budget goes to cutting changeover time at the objective reached."""
-TRIAL_SHARE = 0.06
 TOUR_SHARE = 0.1
 """Where the best tour is only a good start."""
-ANNEALER_HANDICAP = 1.03
-"""For the makespan, rebuilding gains more from a long cycle than a short trial shows."""
-BOOSTS = (1, 3, 1, 2, 6)
-"""How much hotter than usual the cycles start, in turn."""
-FIRST_STEPS_PER_ORDER = 300
 TIDY_SECONDS_AFTER_PROOF = 0.5
 
 
@@ -40,7 +33,8 @@ def solve(request: LineRequest, run: Run[LineSchedule]) -> None:
     if exact.is_small(plant) and _prove(incumbent):
         return
     searchers: list[Searcher | Breeder] = []
-    run.in_parallel(lambda lane, budget: _search(incumbent, lane, budget, searchers))
+    pool = Pool(plant)
+    run.in_parallel(lambda lane, budget: _search(incumbent, pool, lane, budget, searchers))
     if annealer := next((searcher for searcher in searchers if isinstance(searcher, Annealer)), None):
         _tidy(incumbent, annealer)
     run.statistics["moves"] = sum(searcher.moves for searcher in searchers)
@@ -73,40 +67,15 @@ def _prove(incumbent: Incumbent) -> bool:
     return plan is not None
 
 
-def _search(incumbent: Incumbent, lane: int, budget: Budget, everyone: list[Searcher | Breeder]) -> None:
+def _search(incumbent: Incumbent, pool: Pool, lane: int, budget: Budget, everyone: list[Searcher | Breeder]) -> None:
     if Breeder.suits(incumbent.problem.plant):
         everyone.append(breeder := Breeder(incumbent, lane))
         breeder.search(budget, 1.0 if breeder.is_whole_problem else budget.fraction + TOUR_SHARE)
         if breeder.is_whole_problem:
             return
-    _cool(incumbent, lane, budget, everyone)
-
-
-def _cool(incumbent: Incumbent, lane: int, budget: Budget, everyone: list[Searcher | Breeder]) -> None:
-    """Try each searcher from one plan. The better one then gets three cycles in four."""
-    plant = incumbent.problem.plant
-    searchers: list[Searcher] = [Annealer(incumbent, lane)]
-    if Dynasearcher.suits(plant):
-        searchers.insert(0, Dynasearcher(incumbent, lane))
-    elif Rebuilder.suits(plant):
-        searchers.append(Rebuilder(incumbent, lane))
-    everyone += searchers
-    for searcher in searchers:
-        searcher.begin(budget, FIRST_STEPS_PER_ORDER * len(plant.orders))
-    start = incumbent.best
-    trials = {each: each.cycle(budget, start, min(TRIAL_SHARE, each.full_cycle / 4)) for each in searchers}
-    if not plant.by_tardiness:
-        trials[searchers[0]] *= ANNEALER_HANDICAP
-    searchers.sort(key=trials.__getitem__)
-    cycles, prover = 0, None if lane else Prover(incumbent, budget)
-    while not budget.exhausted and (left := SEARCH_SHARE - budget.fraction) > 1e-3:
-        searcher = searchers[-1 if cycles % 4 == 3 else 0]
-        if prover:
-            prover.keep_up(searcher.full_cycle, left)
-            left = SEARCH_SHARE - budget.fraction
-        share = searcher.full_cycle if left > 1.5 * searcher.full_cycle else left
-        searcher.cycle(budget, incumbent.best, share, BOOSTS[cycles % len(BOOSTS)])
-        cycles += 1
+    cycles = Cycles(incumbent, pool, lane, budget)
+    everyone += cycles.searchers
+    cycles.run()
 
 
 def _tidy(incumbent: Incumbent, annealer: Annealer) -> None:

@@ -19,7 +19,7 @@ from solvers.parallel_lines.auto.rebuild_due import TIMING, rebuild_due
 from solvers.parallel_lines.auto.resequence import empty_tour
 from solvers.parallel_lines.auto.state import STATE, Search
 from solvers.parallel_lines.common.lines import empty_lines, load_plan
-from solvers.parallel_lines.common.plans import Incumbent, Plan, Scored
+from solvers.parallel_lines.common.plans import Incumbent, Plan, Scored, scored
 
 TIME_PRICE = 0.05
 """Under weighted tardiness, a unit of line time costs this share of the mean weight."""
@@ -77,6 +77,7 @@ class Searcher(ABC):
 
     def go_to(self, start: Scored) -> None:
         self.load(start.plan)
+        self.search.best_orders[:], self.search.best_lines[:] = start.plan
         self.state["best_objective"], self.state["best_changeover"] = start.objective, start.changeover
         whole = self.incumbent.problem.whole_objective
         self.state["least_gain"] = 1.0 if whole else 1e-4 * start.objective
@@ -88,8 +89,8 @@ class Searcher(ABC):
         for piece in self._paced(budget, budget.fraction + 0.02, last):
             self._advance(piece.steps, heat, heat)
 
-    def cycle(self, budget: Budget, start: Scored, share: float, boost: float = 1.0) -> float:
-        """Cool for this share of the budget, and return the cycle's best objective.
+    def cycle(self, budget: Budget, start: Scored, share: float, boost: float = 1.0) -> Scored:
+        """Cool for this share of the budget, and return the cycle's best plan.
 
         With a `boost` it starts hotter, to leave a valley that the others keep falling back into.
         """
@@ -102,7 +103,7 @@ class Searcher(ABC):
             self._advance(steps, hot * (cold / hot) ** begin, hot * (cold / hot) ** end)
             if share > LONG_CYCLE and begin > SETTLED:
                 self._follow_leader(start)
-        return float(self.state["best_objective"])
+        return scored(self.plant, Plan(self.search.best_orders.copy(), self.search.best_lines.copy()))
 
     def _follow_leader(self, start: Scored) -> None:
         """Few cycles fit in the budget, so threads cannot wait for the next to share what they have found."""

@@ -12,9 +12,10 @@ from solvers.core.budget import Budget
 from solvers.core.limits import Limits
 from solvers.core.run import Run
 from solvers.core.solving import Solve, warm_up
-from solvers.parallel_lines import auto
 from solvers.parallel_lines.arrays import problem_of
 from solvers.parallel_lines.auto import exact
+from solvers.parallel_lines.auto.cycles import Cycles
+from solvers.parallel_lines.auto.pool import Pool
 from solvers.parallel_lines.auto.proof import tree
 from solvers.parallel_lines.auto.searchers import Annealer, Rebuilder, Searcher
 from solvers.parallel_lines.bounds import lower_bound, makespan
@@ -144,7 +145,7 @@ def test_a_much_slower_line_gets_its_share():
         run = Run(Budget(100))
         run.start = LineSchedule.model_validate(all_on_the_fast_line)
         searcher = kind(Incumbent(problem_of(request), run), 0)
-        assert searcher.cycle(Budget(100, iterations=100_000), searcher.incumbent.best, 1.0) == 100
+        assert searcher.cycle(Budget(100, iterations=100_000), searcher.incumbent.best, 1.0).objective == 100
 
 
 def test_changeovers_are_cut_after_the_objective_is_proved():
@@ -226,7 +227,7 @@ def test_a_thread_goes_on_from_the_best_plan_of_another(monkeypatch, no_branchin
         return cycle(searcher, budget, start, *rest)
 
     monkeypatch.setattr(Searcher, "cycle", watched)
-    auto._cool(incumbent, 1, Budget(100, iterations=500), [])
+    Cycles(incumbent, Pool(incumbent.problem.plant), 1, Budget(100, iterations=500)).run()
     own, others, *_, last = starts
     assert last.objective <= others.objective < own.objective <= first.objective
 
@@ -234,9 +235,9 @@ def test_a_thread_goes_on_from_the_best_plan_of_another(monkeypatch, no_branchin
 def test_a_thread_that_is_behind_late_in_a_long_cycle_follows_the_leader():
     incumbent = incumbent_of(factory(1, 100, 12, 4, due_dates=True))
     start, leader, follower = incumbent.best, Annealer(incumbent, 0), Annealer(incumbent, 1)
-    lead = leader.cycle(Budget(100, iterations=500_000), start, 1.0)
-    assert follower.cycle(Budget(100, iterations=100_000), start, 0.1) > 1.05 * lead
-    assert follower.cycle(Budget(100, iterations=10_000), start, 1.0) <= lead
+    lead = leader.cycle(Budget(100, iterations=500_000), start, 1.0).objective
+    assert follower.cycle(Budget(100, iterations=100_000), start, 0.1).objective > 1.05 * lead
+    assert follower.cycle(Budget(100, iterations=10_000), start, 1.0).objective <= lead
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def test_it_finds_the_optimum(seed):
     request = problem(orders, [{"id": "L0", "available_from": seed % 3}], "weighted_tardiness")
     incumbent = incumbent_of(request)
     assert Dynasearcher.suits(incumbent.problem.plant)
-    found = Dynasearcher(incumbent, 0).cycle(Budget(100, iterations=5000), incumbent.best, 1.0)
+    found = Dynasearcher(incumbent, 0).cycle(Budget(100, iterations=5000), incumbent.best, 1.0).objective
     verdict = solvers.check(request, schedule_of(incumbent.problem, incumbent.best.plan).model_dump())
     assert verdict.valid
     assert (found, verdict.objective) == pytest.approx([solvers.solve(request).objective] * 2)
