@@ -16,6 +16,7 @@ from app.store.database import UNAVAILABLE
 from app.store.documents import Documents, Saved
 from app.store.leases import Claim, Leases
 from solvers.core.faults import Infeasible, Unsolved
+from solvers.core.parsing import cap_default_time
 from solvers.core.solving import Solve, warm_up
 from solvers.core.wording import printable
 from solvers.reading import read_accepted
@@ -102,6 +103,7 @@ class Attempt:
         if text is None:
             raise _Lost
         model, request = read_accepted(text)
+        cap_default_time(request, self._settings)
         earlier = self._patiently(lambda: self._documents.solution(claim.job_id)) if claim.attempt > 1 else None
         with event.install_listener("numba:compile", _OnCompile(self._tell_of_compiling)):
             warm_up(model, request)

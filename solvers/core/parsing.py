@@ -30,7 +30,15 @@ def parse_request(model: AnyModel, data: dict[str, Any], limits: Limits, found: 
     faults = chain(found, _repeated_orders(data), _faults_between_fields(model, request, reading, limits))
     if listed := list(islice(faults, MAX_FAULTS + 1)):
         raise InvalidRequest(listed)
+    cap_default_time(request, limits)
     return request
+
+
+def cap_default_time(request: Request, limits: Limits) -> None:
+    """A posted `time_limit` above the limit is refused. The default yields to the limit instead."""
+    options = request.options
+    if "time_limit" not in options.model_fields_set and options.time_limit > limits.max_time_limit:
+        options.time_limit = limits.max_time_limit
 
 
 def parse_accepted(model: AnyModel, data: dict[str, Any]) -> Request:

@@ -6,6 +6,8 @@ import resource
 
 import pytest
 
+from solvers.core.limits import Limits
+from solvers.reading import read_request
 from tests.support.problems import hard, tiny
 from tests.support.processes import alive
 from tests.support.service import Embedded
@@ -64,6 +66,13 @@ def test_millions_of_faults_are_not_all_gathered(capped):
 )
 def test_a_request_past_a_limit(capped, request_, words):
     assert words in refusal(capped, 422, json=request_)
+
+
+def test_the_default_time_limit_yields_to_a_lower_limit(tmp_path):
+    with Embedded(tmp_path, max_time_limit=1e-9) as service:
+        job = service.client.solved(hard())
+        assert service.client.fetch(f"/v1/jobs/{job['id']}/result")["statistics"]["iterations"] <= 1
+    assert read_request(tiny(), Limits(max_time_limit=3))[1].options.time_limit == 3
 
 
 def test_a_full_queue_refuses_new_jobs_but_not_a_retry(capped):

@@ -23,7 +23,8 @@ export class SolveOptions {
 
   /** `model` is undefined when the request names none that exists. */
   show(model, posted) {
-    [this.#model, this.#posted] = [model, { ...DEFAULTS, ...posted }];
+    const longest = Math.min(DEFAULTS.time_limit, model?.limits.max_time_limit ?? Infinity);
+    [this.#model, this.#posted] = [model, { ...DEFAULTS, time_limit: longest, ...posted }];
     const names = model?.methods.map((method) => method.name) ?? [];
     if (!names.includes(this.#chosen.method)) delete this.#chosen.method;
     const { method, time_limit } = { ...this.#posted, ...this.#chosen };
