@@ -43,7 +43,7 @@ def _holds_keys(data: Any, keys: int) -> bool:
 
 
 def _read_carefully(text: str) -> Document:
-    """At half the speed, but it finds repeated keys, takes lone surrogates, and says where the text is broken."""
+    """Slower, but it finds repeated keys, takes lone surrogates, and says where the text is broken."""
     repeats: dict[int, tuple[dict[str, Any], list[str]]] = {}
 
     def gather(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
