@@ -25,12 +25,17 @@ class Document(NamedTuple):
 def read_json(source: bytes | str) -> Document:
     """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and parse it."""
     text = _decoded(source) if isinstance(source, bytes) else source.removeprefix("\ufeff")
+    return _read_quickly(text) or _read_carefully(text)
+
+
+def _read_quickly(text: str) -> Document | None:
+    """None unless the text is sure to have no fault."""
     with suppress(ValueError):
         encoded = text.encode()
         keys = encoded.translate(None, b" \t\r\n").count(b'":')
         if _holds_keys(data := from_json(encoded), keys):
             return Document(text, data, [])
-    return _read_carefully(text)
+    return None
 
 
 def _holds_keys(data: Any, keys: int) -> bool:

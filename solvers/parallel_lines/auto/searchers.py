@@ -209,7 +209,7 @@ class Dynasearcher(Searcher):
         super().__init__(incumbent, lane)
 
     def load(self, plan: Plan) -> None:
-        self._sequence[:] = self.search.best_orders[:] = plan.orders
+        self._sequence[:] = plan.orders
 
     def advance(self, steps: int, hot: float, cold: float) -> bool:
         return dynasearch(self.plant, self._sequence, self._positions, self.search, -(-steps // len(self._sequence)))

@@ -1,8 +1,13 @@
+import threading
+
 import numpy as np
 import pytest
 
 import solvers
 from benchmarks.generators.parallel_lines import factory
+from solvers.core.budget import Budget
+from solvers.core.run import Run
+from solvers.parallel_lines import auto
 from solvers.parallel_lines.auto import cycles
 from solvers.parallel_lines.auto.pool import Pool
 from solvers.parallel_lines.common.plans import in_rank_order, schedule_of, scored
@@ -58,6 +63,14 @@ def test_breeding_repeats_and_reaches_the_proved_optimum(monkeypatch):
 
 def test_threads_breed_from_one_pool(monkeypatch):
     monkeypatch.setattr(cycles, "CYCLES_TO_BREED", 0)
-    request = factory(1, 45, 9, 3, due_dates=True)
+    request, users, child = factory(1, 45, 9, 3, due_dates=True), set(), Pool.child
+
+    def watched(pool, chance):
+        users.add((pool, threading.get_ident()))
+        return child(pool, chance)
+
+    monkeypatch.setattr(Pool, "child", watched)
+    auto.solve(incumbent_of(request).problem.request, Run(Budget(100, iterations=200_000), threads=2))
+    assert (len(users), len({pool for pool, _ in users})) == (2, 1)
     result = solvers.solve(request | {"options": {"threads": 2, "time_limit": 0.5}})
     assert solvers.check(request, result.schedule).valid
