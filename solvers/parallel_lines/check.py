@@ -13,19 +13,16 @@ from solvers.core.check.audit import (
     objective_of,
     outcomes,
 )
+from solvers.core.check.changeovers import CHANGEOVER_KPIS, changeover_kpis, table_warnings
 from solvers.core.check.hours import hours_of
 from solvers.core.check.verdict import Kpis, Verdict
-from solvers.core.check.warnings import NAMED
-from solvers.core.model import Kpi
-from solvers.core.request.envelope import once_per_request
 from solvers.core.tolerance import exceeds
-from solvers.core.wording import counted, listed, number
+from solvers.core.wording import number
 from solvers.parallel_lines.schema import Line, LineOrder, LineRequest, LineRun, LineSchedule
 
 KPIS = {
     **DUE_DATE_KPIS,
-    "changeover_time": Kpi("Changeover time", "time"),
-    "changeovers": Kpi("Changeovers", "count"),
+    **CHANGEOVER_KPIS,
     **MACHINE_TIME_KPI,
     **UTILISATION_KPIS,
 }
@@ -76,9 +73,15 @@ def check(request: LineRequest, schedule: LineSchedule) -> Verdict:
                 _check_succession(audit, before, block)
     completion = {block.order.id: block.run.end for blocks in lines for block in blocks}
     totals = due_date_kpis(request.orders, completion)
-    kpis: Kpis = {**totals, **_line_kpis(audit, lines), **audit.utilisations(totals["makespan"])}
+    kpis: Kpis = {
+        **totals,
+        **changeover_kpis(block.changeover for blocks in lines for block in blocks),
+        "machine_time": sum(audit.worked.values()),
+        **audit.utilisations(totals["makespan"]),
+    }
     objective = objective_of(request, kpis) if len(completion) == len(request.orders) else None
-    return audit.verdict(objective, kpis, outcomes(request.orders, completion), _warnings(request, lines))
+    changes = ((block.line, block.product_before, block.order.makes) for blocks in lines for block in blocks)
+    return audit.verdict(objective, kpis, outcomes(request.orders, completion), table_warnings(request, changes))
 
 
 def run_time(order: LineOrder, line: str, batch_size: int) -> float:
@@ -136,58 +139,3 @@ def _check_succession(audit: Audit, before: Block, block: Block) -> None:
     if earlier > later:
         detail = f"{line} runs {first.id} (rank {number(earlier)}) before {second.id} (rank {number(later)})"
         audit.fail("rank", detail, both, line)
-
-
-def _line_kpis(audit: Audit, lines: list[list[Block]]) -> Kpis:
-    changeovers = [block.changeover for blocks in lines for block in blocks if block.changeover > 0]
-    return {
-        "changeover_time": sum(changeovers),
-        "changeovers": len(changeovers),
-        "machine_time": sum(audit.worked.values()),
-    }
-
-
-def _warnings(request: LineRequest, lines: list[list[Block]]) -> Iterator[str]:
-    plant = request.plant
-    if not any([plant.changeovers, *(line.changeovers for line in plant.machines)]):
-        return
-    (unnamed, to_itself), gaps = _oddities_of_tables(request), []
-    if "default_changeover" not in plant.model_fields_set and (pairs := _pairs_in_no_table(request, lines)):
-        gaps.append(
-            f"The plan uses {counted(len(pairs), 'changeover')} that no table gives, and so allows no time for: "
-            f"{listed(pairs, most=NAMED)}. Add each to a table, or set default_changeover."
-        )
-    if unnamed:
-        gaps.append(
-            f"No changeover table names product {listed(unnamed)}, so "
-            f"default_changeover ({number(plant.default_changeover)}) applies. Check the spelling."
-        )
-    if gaps:
-        yield " ".join(gaps)
-    if to_itself:
-        yield f"The changeover from {listed(to_itself)} to itself is not used: one product needs none."
-
-
-def _pairs_in_no_table(request: LineRequest, lines: list[list[Block]]) -> list[str]:
-    pairs = {}
-    for block in (block for blocks in lines for block in blocks):
-        before, after, tables = block.product_before, block.order.makes, (block.line, request.plant)
-        if before and before != after and not any(after in each.changeovers.get(before, ()) for each in tables):
-            pairs[before, after] = f"{before} → {after}"
-    return list(pairs.values())
-
-
-@once_per_request
-def _oddities_of_tables(request: LineRequest) -> tuple[list[str], list[str]]:
-    """The products that no table names, and those with a changeover to themselves."""
-    plant = request.plant
-    tables = [plant.changeovers, *(line.changeovers for line in plant.machines)]
-    rows = [row for table in tables for row in table.items()]
-    initial = (line.initial_product for line in plant.machines if line.initial_product)
-    products = dict.fromkeys([*(order.makes for order in request.orders), *initial])
-    unnamed = products.keys() - {before for before, _ in rows}
-    for _, row in rows:
-        if unnamed:
-            unnamed.difference_update(row)
-    to_itself = dict.fromkeys(before for before, row in rows if row.get(before))
-    return [name for name in products if name in unnamed], list(to_itself)

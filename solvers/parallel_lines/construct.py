@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from solvers.core.objective import cost_slope, free_until, has_order_costs, is_additive
+from solvers.core.search.changeovers import changeover
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.run import Run
-from solvers.parallel_lines.arrays.changeovers import changeover
 from solvers.parallel_lines.arrays.plant import Plant, Problem, mean_run, sample_problem
 from solvers.parallel_lines.evaluate.lines import Lines, empty_lines, load_plan, rewrite, save_plan
 from solvers.parallel_lines.evaluate.plans import Plan, in_rank_order, plan_of, schedule_of, scored

@@ -1,19 +1,15 @@
 """The request and schedule of `parallel_lines`."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from itertools import chain
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
-from pydantic_core import SchemaValidator, core_schema
+from pydantic import Field
 
 from solvers.core.faults import Fault
-from solvers.core.request.calendars import ShiftPlant
-from solvers.core.request.envelope import Machine, Options, Order, PlacedMachine, Product, Request
+from solvers.core.request.changeovers import ChangeoverMachine, ChangeoverPlant
+from solvers.core.request.envelope import Options, Order, PlacedMachine, Product, Request
 from solvers.core.request.fields import (
-    DURATION,
-    ID,
     QUANTITY,
     Amount,
     Choice,
@@ -38,32 +34,9 @@ from solvers.core.request.limits import Limits
 from solvers.core.request.products import products_and_orders
 from solvers.core.wording import listed, number, suggestion
 
-_NO_ROW: Mapping[str, float] = {}
-_IDS = SchemaValidator(core_schema.list_schema(ID.plain(), fail_fast=True))
-_TIMES = SchemaValidator(core_schema.list_schema(DURATION.plain(), fail_fast=True))
 
-
-def _in_bulk(table: Any, entry_by_entry: ValidatorFunctionWrapHandler) -> Any:
-    """Tables can hold millions of entries. One with nothing to convert is copied once its ids and times pass."""
-    if type(table) is not dict or any(type(row) is not dict for row in table.values()):
-        return entry_by_entry(table)
-    try:
-        _IDS.validate_python(set(table).union(*table.values()))
-        _TIMES.validate_python(list(chain.from_iterable(map(dict.values, table.values()))))
-    except ValidationError:
-        return entry_by_entry(table)
-    return {before: row.copy() for before, row in table.items()}
-
-
-ChangeoverTable = Annotated[dict[Id, dict[Id, Duration]], WrapValidator(_in_bulk)]
-"""A time that was posted as an integer may stay one."""
-
-
-class Line(Machine):
-    changeovers: ChangeoverTable = Field(default_factory=dict)
-    """`{"from product": {"to product": time}}`, looked up before the plant's."""
-    initial_product: Id | None = None
-    """What the line is set up for at the start. With none, its first run needs no changeover."""
+class Line(ChangeoverMachine):
+    """A machine that runs whole orders, one after another."""
 
 
 class LineProduct(Product):
@@ -98,21 +71,9 @@ class LineProduct(Product):
         return "rate" if self.rate is not None else "unit_time" if self.duration is None else "duration"
 
 
-class LinePlant(ShiftPlant):
+class LinePlant(ChangeoverPlant):
     machines: list[Line] = Field(min_length=1)
-    changeovers: ChangeoverTable = Field(default_factory=dict)
-    """`{"from product": {"to product": time}}`. It may name products that have no order."""
-    default_changeover: Duration = 0
-    """Between two products that no table pairs."""
     products: list[LineProduct] = Field(default_factory=list)
-
-    def changeover(self, line: Line, before: str | None, after: str) -> float:
-        if before is None or before == after:
-            return 0.0
-        time = line.changeovers.get(before, _NO_ROW).get(after)
-        if time is None:
-            time = self.changeovers.get(before, _NO_ROW).get(after, self.default_changeover)
-        return float(time)
 
 
 class LineOrder(LineProduct, Order):

@@ -151,6 +151,11 @@ def _lot_count(order: Any) -> int:
     return full + bool(rest)
 
 
+def lot_counts(request: Request) -> dict[int, int]:
+    """Before `expand`: by the index of each order that will be cut, into how many lots."""
+    return {index: _lot_count(order) for index, order in _to_cut(request)}
+
+
 def _lot_id(order: Order, place: int) -> str:
     return f"{order.id}/{place}"
 
@@ -191,7 +196,7 @@ def product_faults(request: Request) -> Iterator[Fault]:
 
 def size_faults(request: Request, most_orders: int, limits: Limits) -> Iterator[Fault]:
     """A small request must not expand into one that could not have been posted."""
-    counts = {index: _lot_count(order) for index, order in _to_cut(request)}
+    counts = lot_counts(request)
     total = len(request.orders) + sum(counts.values()) - len(counts)
     if total > most_orders:
         index = max(counts, key=counts.__getitem__)
@@ -209,12 +214,12 @@ def size_faults(request: Request, most_orders: int, limits: Limits) -> Iterator[
         )
 
 
-def _copied_bytes(request: Request, lot_counts: dict[int, int]) -> int:
+def _copied_bytes(request: Request, lots: dict[int, int]) -> int:
     sizes: dict[int, int] = {}
     total = 0
     for index, order in enumerate(request.orders):
         for name, value in vars(order).items():
-            if type(value) in (dict, list) and (copies := lot_counts.get(index, 1) - order.gives(name)):
+            if type(value) in (dict, list) and (copies := lots.get(index, 1) - order.gives(name)):
                 if id(value) not in sizes:
                     sizes[id(value)] = len(to_json(value))
                 total += copies * sizes[id(value)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.core.objective import MAKESPAN, Weights, has_order_costs, weights_of
 from solvers.core.request.envelope import once_per_request
+from solvers.core.search.changeovers import Changeovers, changeover, fill_hash_table, read_changeovers
 from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.records import Records, record
 from solvers.core.time.arrays import Calendars, any_closes, calendar_times, calendars_of, pause_together
@@ -15,7 +16,6 @@ from solvers.core.time.calendar import Calendar
 from solvers.core.time.horizon import horizon_of, last_horizon, plant_calendars
 from solvers.core.time.open_time import OpenTime
 from solvers.parallel_lines.arrays.batches import by_line, run_times
-from solvers.parallel_lines.arrays.changeovers import Changeovers, changeover, fill_hash_table, read_changeovers
 from solvers.parallel_lines.schema import LineRequest
 
 ORDER = record(product="i8", release="f8", due="f8", weight="f8")

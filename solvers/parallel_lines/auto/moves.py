@@ -6,9 +6,9 @@ Each function writes its edits and returns how many lines they change, or 0 for 
 import math
 
 from solvers.core.objective import has_order_costs
+from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Ints, inline
 from solvers.core.search.rng import Rng, below, uniform
-from solvers.parallel_lines.arrays.changeovers import changeover
 from solvers.parallel_lines.arrays.plant import Plant
 from solvers.parallel_lines.auto.neighbours import Neighbours, likely_line, likely_predecessor, likely_sibling
 from solvers.parallel_lines.evaluate.edits import Segment, needs_timing, write_edit, write_replacement

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.records import Records
-from solvers.parallel_lines.arrays.changeovers import changeover
 from solvers.parallel_lines.arrays.plant import Plant
 
 LONGEST_LINE = 48

@@ -7,10 +7,10 @@ import numpy as np
 
 from solvers.core.objective import TARDINESS, Totals, Weights, is_additive, order_costs, total
 from solvers.core.search.budget import Budget
+from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Floats, hot
 from solvers.core.time.arrays import pauses
 from solvers.core.time.kernels import place
-from solvers.parallel_lines.arrays.changeovers import changeover
 from solvers.parallel_lines.arrays.plant import Plant, Problem, open_time_of, problem_of, sample_problem
 from solvers.parallel_lines.bounds import campaigns, held_karp, time_indexed, workload
 from solvers.parallel_lines.schema import LineRequest

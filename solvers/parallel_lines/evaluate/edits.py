@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from solvers.core.objective import has_order_costs, is_convex, order_cost
+from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Ints, hot, inline
-from solvers.parallel_lines.arrays.changeovers import changeover
 from solvers.parallel_lines.arrays.plant import Plant
 from solvers.parallel_lines.evaluate.lines import Lines, LineTotals, rewrite
 from solvers.parallel_lines.evaluate.timing import Timing, time_run_with

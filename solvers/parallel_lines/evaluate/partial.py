@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.objective import MAKESPAN
+from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.records import Records, record
-from solvers.parallel_lines.arrays.changeovers import changeover
 from solvers.parallel_lines.arrays.plant import Plant
 from solvers.parallel_lines.evaluate.lines import Prices
 from solvers.parallel_lines.evaluate.timing import head_of, time_run

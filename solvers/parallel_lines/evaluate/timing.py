@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.objective import order_cost
+from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Floats, inline
 from solvers.core.search.records import Record
 from solvers.core.time.horizon import plant_calendars
 from solvers.core.time.kernels import first_cursor, place_next
-from solvers.parallel_lines.arrays.changeovers import changeover
 from solvers.parallel_lines.arrays.plant import Plant, Problem
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.request.changeovers import ChangeoverPlant, ChangeoverTable
 from solvers.core.search.jit import Floats, Ints, hot, inline
-from solvers.parallel_lines.schema import ChangeoverTable, LinePlant
 
 ALWAYS_DENSE_CELLS = 2**20
 CELLS_PER_ENTRY = 8
@@ -15,7 +15,7 @@ _EMPTY = -1
 
 
 class Changeovers(NamedTuple):
-    """A line's changeover from product a to b is cell `offset[line] + a * width + b`.
+    """A machine's changeover from product a to b is cell `offset[machine] + a * width + b`.
 
     Where the entries given fill enough of the cells, `times` holds every cell and `keys` is empty. Otherwise the
     two are a hash table of the entries, in which the plant's table has offset 0.
@@ -38,13 +38,13 @@ class Entries(NamedTuple):
 
 
 @inline
-def changeover(table: Changeovers, line: int, before: int, after: int) -> float:
+def changeover(table: Changeovers, machine: int, before: int, after: int) -> float:
     cell = before * table.width + after
     if len(table.keys) == 0:
-        return table.times[np.uint64(table.offset[line] + cell)]
+        return table.times[np.uint64(table.offset[machine] + cell)]
     if before == after or max(before, after) == table.width - 1:
         return 0.0
-    return _look_up(table.keys, table.times, table.offset[line], cell, table.default)
+    return _look_up(table.keys, table.times, table.offset[machine], cell, table.default)
 
 
 @inline
@@ -72,15 +72,15 @@ def fill_hash_table(keys: Ints, times: Floats, cells: Ints, values: Floats) -> N
         keys[place], times[place] = cells[index], values[index]
 
 
-def read_changeovers(plant: LinePlant, products: dict[str, int], ordered: int) -> tuple[Changeovers, Floats]:
-    """The tables, and by line and product a lower bound on the changeover from any other ordered product.
+def read_changeovers(plant: ChangeoverPlant, products: dict[str, int], ordered: int) -> tuple[Changeovers, Floats]:
+    """The tables, and by machine and product a lower bound on the changeover from any other ordered product.
 
     The first `ordered` of the products have orders, and the rest are only initial products.
     """
     width, default = len(products) + 1, float(plant.default_changeover)
-    posted = [plant.changeovers, *(line.changeovers for line in plant.machines if line.changeovers)]
+    posted = [plant.changeovers, *(machine.changeovers for machine in plant.machines if machine.changeovers)]
     tables = [_entries(table, products, ordered) for table in posted]
-    has_own = np.array([bool(line.changeovers) for line in plant.machines])
+    has_own = np.array([bool(machine.changeovers) for machine in plant.machines])
     table_of = np.cumsum(has_own, dtype=np.int64) * has_own
     given = sum(len(table.time) for table in tables)
     dense = len(tables) * width**2 <= max(ALWAYS_DENSE_CELLS, CELLS_PER_ENTRY * given)

@@ -1,0 +1,1 @@
+"""Routings through work centres, with shared tools and crews."""
