@@ -1,6 +1,6 @@
 """Read a request of any model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -11,11 +11,11 @@ from solvers.core.collector import collector_paused
 from solvers.core.faults import MAX_FAULTS, Fault, InvalidRequest
 from solvers.core.model import AnyModel
 from solvers.core.request.envelope import Request
-from solvers.core.request.fields import Strict
 from solvers.core.request.json_text import read_json
 from solvers.core.request.limits import Limits
 from solvers.core.request.parsing import parse_accepted, parse_request, parse_schedule
 from solvers.core.request.products import as_posted
+from solvers.core.request.schedules import Schedule
 from solvers.core.wording import listed, shown, suggestion
 
 
@@ -31,8 +31,22 @@ def read_request(source: Any, limits: Limits) -> tuple[AnyModel, Request]:
 
 def refuse_unsolvable(model: AnyModel, request: Request) -> None:
     """For whoever takes a request to solve it, and not only to check a schedule."""
-    if faults := list(islice(as_posted(request, model.unsolvable(request)), MAX_FAULTS + 1)):
+    free = model.free_part(request).request
+    found = model.unsolvable(free)
+    if free.orders is not request.orders:
+        found = _among_all_orders(found, free, request)
+    if faults := list(islice(as_posted(request, found), MAX_FAULTS + 1)):
         raise InvalidRequest(faults)
+
+
+def _among_all_orders(faults: Iterable[Fault], free: Request, whole: Request) -> Iterator[Fault]:
+    """An order that stands in for fixed work has no place there, and no fault of its own."""
+    places = {order.id: index for index, order in enumerate(whole.orders)}
+    for path, detail in faults:
+        if path[:1] != ("orders",) or len(path) == 1:
+            yield Fault(path, detail)
+        elif (name := free.orders[int(path[1])].id) in places:
+            yield Fault(("orders", places[name], *path[2:]), detail)
 
 
 @collector_paused()
@@ -58,7 +72,7 @@ def read_accepted(text: str) -> tuple[AnyModel, Request]:
     return model, parse_accepted(model, data)
 
 
-def read_check(problem: Any, schedule: Any, limits: Limits) -> tuple[AnyModel, Request, Strict]:
+def read_check(problem: Any, schedule: Any, limits: Limits) -> tuple[AnyModel, Request, Schedule]:
     """Read a problem and a schedule for it. Faults point into `/problem` and `/schedule`."""
     try:
         model, request = read_request_data(problem, limits)

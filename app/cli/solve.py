@@ -86,9 +86,9 @@ def _solve_with_progress(model: AnyModel, request: Request, threads: int) -> Res
         previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
         try:
             attempt = Solve(model, request, threads=threads, stop=stop)
-            run, solving = attempt.run, pool.submit(attempt.finish)
+            solving = pool.submit(attempt.finish)
             while not wait([solving], 0.1).done:
-                show(solving_caption(run.best.value if run.best else None, run.bound), attempt.fraction)
+                show(solving_caption(*attempt.standing), attempt.fraction)
         finally:
             signal.signal(signal.SIGINT, previous)
     return solving.result().result

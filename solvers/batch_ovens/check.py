@@ -6,6 +6,7 @@ from solvers.batch_ovens.schema import Oven, OvenBatch, OvenOrder, OvenRequest, 
 from solvers.core.check.audit import (
     DUE_DATE_KPIS,
     MACHINE_TIME_KPI,
+    MOVED_KPI,
     UTILISATION_KPIS,
     Audit,
     due_date_kpis,
@@ -23,13 +24,14 @@ KPIS = {
     "fill_rate": Kpi("Fill rate", "ratio"),
     **MACHINE_TIME_KPI,
     **UTILISATION_KPIS,
+    **MOVED_KPI,
 }
 
 
 def check(request: OvenRequest, schedule: OvenSchedule) -> Verdict:
     ovens = {oven.id: oven for oven in request.plant.machines}
     orders = {order.id: order for order in request.orders}
-    audit = Audit(request)
+    audit = Audit(request, schedule)
     audit.each_once(orders, (name for batch in schedule.batches for name in batch.orders))
     completion: dict[str, float] = {}
     for batch in schedule.batches:
@@ -68,6 +70,10 @@ def _check_load(audit: Audit, batch: OvenBatch, oven: Oven, load: list[OvenOrder
 
 
 def _check_times(audit: Audit, batch: OvenBatch, oven: Oven, load: list[OvenOrder]) -> None:
+    audit.occupy(oven.id, batch.start, batch.end, batch.orders)
+    if audit.fixed.is_fact(batch):
+        audit.fact(oven.id, batch.start, batch.end, batch.orders)
+        return
     longest = max(order.duration for order in load)
     if not audit.lasts(oven.id, batch.start, batch.end, longest):
         lasts = number(audit.hours[oven.id].worked(batch.start, batch.end))
@@ -76,7 +82,6 @@ def _check_times(audit: Audit, batch: OvenBatch, oven: Oven, load: list[OvenOrde
     for order in load:
         audit.released(order.id, order.release, batch.start)
     audit.work(oven.id, batch.start, batch.end, batch.orders)
-    audit.occupy(oven.id, batch.start, batch.end, batch.orders)
 
 
 def _oven_kpis(request: OvenRequest, schedule: OvenSchedule, orders: dict[str, OvenOrder]) -> Kpis:

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from solvers.batch_ovens.check import KPIS, check
 from solvers.batch_ovens.delays import traces
 from solvers.batch_ovens.example import example
+from solvers.batch_ovens.fixed import fill_in, free_part
 from solvers.batch_ovens.gantt import spans
 from solvers.batch_ovens.methods import METHODS
 from solvers.batch_ovens.schema import OvenRequest, OvenSchedule
 from solvers.core.faults import Fault
-from solvers.core.model import Model
+from solvers.core.model import Model, Replanning
 from solvers.core.request.calendar_faults import Fitting
 from solvers.core.tolerance import exceeds
 
@@ -51,6 +52,7 @@ MODEL = Model(
     spans=spans,
     example=example,
     traces=traces,
+    replanning=Replanning(fill_in, free_part),
     unsolvable=_unsolvable,
     rough_end=_rough_end,
     finishing_seconds=_finishing_seconds,

@@ -20,12 +20,12 @@ from solvers.core.request.fields import (
     OptionalDue,
     Positive,
     Quantity,
-    Strict,
     needed,
     weights_by_term,
 )
 from solvers.core.request.limits import Limits
 from solvers.core.request.products import products_and_orders
+from solvers.core.request.schedules import Entry, Schedule, Visit
 from solvers.core.tolerance import SLACK, exceeds
 from solvers.core.wording import number, suggestion
 
@@ -75,15 +75,28 @@ class OvenOrder(OvenProduct, Order):
         return None if self.unit_size is None else {"size": self.quantity * self.unit_size}
 
 
-class OvenBatch(Strict):
+class OvenBatch(Entry):
     machine: Id
     start: Moment
     end: Moment
     orders: list[Id]
 
+    def visits(self) -> list[Visit]:
+        return [Visit(order, 0, self.machine, self.start) for order in self.orders]
 
-class OvenSchedule(Strict):
+
+class OvenSchedule(Schedule):
     batches: list[OvenBatch]
+
+
+class OvenFixedBatch(OvenBatch):
+    end: Moment = needed()
+    """By default, when its longest order is done."""
+    orders: list[Id] = Field(min_length=1)
+
+
+class OvenFixed(OvenSchedule):
+    batches: list[OvenFixedBatch] = Field(default_factory=list)  # type: ignore[assignment]
 
 
 class OvenOptions(Options):
@@ -98,6 +111,8 @@ class OvenRequest(Request):
     """A term, or a map from terms to weights."""
     plant: OvenPlant
     orders: list[OvenOrder]
+    fixed: OvenFixed | None = None
+    """Whole batches that the schedule must hold as they are."""
     options: OvenOptions = Field(default_factory=OvenOptions)
 
     def minimised(self) -> dict[str, float]:

@@ -22,6 +22,7 @@ from solvers.core.request.fields import (
 )
 from solvers.core.request.limits import Limits, too_many
 from solvers.core.request.products import nearest_product, products_and_orders
+from solvers.core.request.schedules import Entry, Schedule, Visit
 from solvers.core.wording import suggestion
 
 
@@ -84,7 +85,7 @@ class FormationLine(Strict):
     quantity: Count
 
 
-class FormationBatch(Strict):
+class FormationBatch(Entry):
     bath: Id
     fill_start: Moment
     charge_start: Moment
@@ -94,8 +95,13 @@ class FormationBatch(Strict):
     contents: list[FormationLine]
     """In the order in which the finisher takes them. A type's lines stand together."""
 
+    def visits(self) -> list[Visit]:
+        stages = enumerate([("", self.fill_start), (self.bath, self.charge_start), ("", self.finish_start)])
+        orders = dict.fromkeys(line.order for line in self.contents)
+        return [Visit(order, step, machine, start) for step, (machine, start) in stages for order in orders]
 
-class FormationSchedule(Strict):
+
+class FormationSchedule(Schedule):
     batches: list[FormationBatch]
 
 

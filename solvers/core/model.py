@@ -11,10 +11,12 @@ from solvers.core.faults import Fault
 from solvers.core.front import Front
 from solvers.core.request.envelope import Request
 from solvers.core.request.fields import Strict
+from solvers.core.request.free_part import FreePart
+from solvers.core.request.schedules import Schedule
 from solvers.core.search.score import ties_of
 
 R = TypeVar("R", bound=Request)
-S = TypeVar("S", bound=Strict)
+S = TypeVar("S", bound=Schedule)
 
 
 class NoParameters(Strict):
@@ -35,6 +37,18 @@ class Method:
     max_orders: int | None = None
     refuses: Callable[[Any], Iterable[Fault]] = lambda request: ()
     """Names each field of a request that the method cannot honour."""
+    takes_fixed: bool = False
+    """Whether it honours `fixed` and `time.now`, as `auto` does in every model that replans."""
+
+
+@dataclass(frozen=True)
+class Replanning(Generic[R, S]):
+    """How a model treats `fixed` and `time.now`. The replan route also imports its `carry_over`, by name."""
+
+    fill_in: Callable[[R], None]
+    """Gives the fixed entries what they may leave out, such as `end`. Their orders and machines exist."""
+    free_part: Callable[[R], FreePart[R, S]]
+    """Called only with fixed work, or a `now` above 0."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +84,7 @@ class Model(Generic[R, S]):
     """With due dates: how each of these late orders, given by index, went through a valid schedule."""
     front: Callable[[R, list[S], bool], Front] | None = None
     """With two objectives: ranks candidate schedules, and is told whether the search proved its own."""
+    replanning: Replanning[R, S] | None = None
     unsolvable: Callable[[R], Iterable[Fault]] = lambda request: ()
     """Why a valid request is refused all the same when it is to be solved. A schedule for it can still be checked."""
     finishing_seconds: Callable[[R], float] = lambda request: 0.0
@@ -78,6 +93,15 @@ class Model(Generic[R, S]):
     """A schedule's `Score.ties`, from its KPIs."""
     rough_end: Callable[[R], float] = lambda request: 0.0
     """About when a plan would end if no machine closed. It sets the first horizon, which spares a second start."""
+
+    def free_part(self, request: R) -> FreePart[R, S]:
+        """What a solve plans. Its `start_from` lacks the work that was taken out."""
+        if not (self.replanning and (request.fixed_entries or request.time.now)):
+            return FreePart(request)
+        free = self.replanning.free_part(request)
+        if (start := request.options.start_from) is not None and free.taken_out:
+            free.request.options = request.options.model_copy(update={"start_from": free.take_out(start)})
+        return free
 
 
 AnyModel = Model[Any, Any]

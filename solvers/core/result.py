@@ -14,6 +14,8 @@ class PlanTime(Reply):
     start: str | None
     """The date-time of instant 0, with its offset."""
     zone: str | None
+    now: float | None = omitted_if_none()
+    """The request's `time.now`, if it is above 0."""
 
 
 class Improvement(Reply):
@@ -37,6 +39,8 @@ class Result(Reply):
     """`(objective - bound) / objective`, and 0 when both are 0."""
     optimal: bool
     """True only when proved for the problem as posted."""
+    move_cost: float | None = omitted_if_none()
+    """What the search counted for each of `kpis.moved`. `objective`, `bound` and `optimal` leave it out."""
     elapsed: float
     """Seconds of solving."""
     time: PlanTime | None = omitted_if_none()

@@ -1,14 +1,17 @@
-"""A solve from end to end: request, method, schedule, checker, result."""
+"""A solve from end to end: request, free part, method, schedule, checker, result.
+
+The `Run` knows only the free part. Its objectives and bounds lack the cost of the fixed work that was taken out.
+"""
 
 import math
 import threading
-from functools import cache
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
 from solvers.core.check.judging import judge, result_of
-from solvers.core.check.moved import Placements, moved, placements
+from solvers.core.check.moved import moved, placements
 from solvers.core.check.verdict import Verdict
 from solvers.core.collector import collector_paused
 from solvers.core.faults import SolverError, Unsolved
@@ -17,10 +20,12 @@ from solvers.core.model import AnyModel
 from solvers.core.processes import usable_cpus
 from solvers.core.request.envelope import Request
 from solvers.core.request.parsing import parse_schedule
+from solvers.core.request.schedules import Schedule
 from solvers.core.result import Improvement, Result
 from solvers.core.search.budget import Budget
 from solvers.core.search.run import Run
 from solvers.core.search.score import Score
+from solvers.core.starting import NOT_MENDED, Start, fitted, what_mending_changed
 from solvers.core.time.horizon import extend_horizon, horizon_of, last_horizon
 
 CHECK_SECONDS_PER_ORDER = 3e-5
@@ -36,6 +41,7 @@ class Solution(NamedTuple):
 
 def warm_up(model: AnyModel, request: Request | None = None) -> None:
     """Compile, or load from the cache, what the request needs; with none, all of the model."""
+    request = None if request is None else model.free_part(request).request
     methods = list(model.methods) if request is None else [request.options.method]
     modules = [_module(model, "bounds", "lower_bound"), *(_method(model, name) for name in methods)]
     if request is None or request.options.start_from:
@@ -81,6 +87,7 @@ class Solve:
         self.run: Run[Any] = Run(budget, options.seed, threads, ends_at_proof=model.front is None)
         self.run.earlier = seconds_used
         self._model, self._request, self._earlier = model, request, earlier
+        self._free = model.free_part(request)
         self._held: list[Any] = []
         self._lock = threading.Lock()
         self._checked: tuple[int, Any, Verdict, Front | None] | None = None
@@ -92,15 +99,21 @@ class Solve:
         by_clock = (self.run.earlier + budget.elapsed) / self._request.options.time_limit
         return min(1.0, max(by_clock, budget.spent / iterations if iterations else 0.0))
 
+    @property
+    def standing(self) -> tuple[float | None, float]:
+        """The best objective so far, and the bound."""
+        best, cost = self.run.best, self._free.cost
+        return best.value + cost if best else None, self.run.bound + cost
+
     def finish(self, settings: Any = None) -> Solution:
         """Search until the budget ends. Raises `Infeasible` or `Unsolved` when there is no schedule.
 
         `settings` replace those of the method's engines, for tests and benchmarks.
         """
-        model, request, run = self._model, self._request, self.run
-        self._prepare(model.rough_end(request) if horizon_of(request) < math.inf else 0.0)
+        model, request, run = self._model, self._free.request, self.run
+        self._prepare(max(request.time.now, model.rough_end(request)) if horizon_of(request) < math.inf else 0.0)
         if request.options.start_from is not None:
-            self._start_from(request.options.start_from)
+            self._start_from(self._request.options.start_from)
         if self._earlier:
             self._resume(self._earlier)
         while not (run.best and self._nothing_left()):
@@ -132,11 +145,12 @@ class Solve:
             if self._checked is None or self._checked[0] != run.revision:
                 self._checked = (run.revision, *self._check_best())
             _, schedule, verdict, front = self._checked
-        history = list(run.history)
+        history, bound = _raised(run.history, self._free.cost), run.bound + self._free.cost
         objective, elapsed = verdict.objective or 0.0, run.earlier + run.budget.elapsed
-        if run.bound > objective * (1 + 1e-4) + 1e-3 and not self._held:
-            raise SolverError(f"the bound {run.bound} is above the checked objective {objective}")
-        result = result_of(self._request, schedule, verdict, run.bound, elapsed)
+        if bound > objective * (1 + 1e-4) + 1e-3 and not self._held:
+            raise SolverError(f"the bound {bound} is above the checked objective {objective}")
+        result = result_of(self._request, schedule, verdict, bound, elapsed)
+        result.move_cost = run.move_cost if self._request.options.move_cost and run.count_moved else None
         result.point = front.chosen if front else None
         result.history = [*history, Improvement(elapsed=elapsed, objective=objective, bound=result.bound)]
         result.warnings = [*run.warnings, *result.warnings]
@@ -152,17 +166,20 @@ class Solve:
 
     def _prepare(self, end: float) -> None:
         """Write the shifts out for a plan that ends so, and bound the objective."""
-        extend_horizon(self._request, end)
+        extend_horizon(self._free.request, end)
         lower_bound = _module(self._model, "bounds", "lower_bound").lower_bound
-        self.run.raise_bound(lower_bound(self._request, self.run.budget))
+        self.run.raise_bound(lower_bound(self._free.request, self.run.budget))
 
     def _check_best(self) -> tuple[Any, Verdict, Front | None]:
         model, request, best, offered = self._model, self._request, self.run.best, self.run.front
         assert best is not None
-        schedule, front = best.build(), None
+        schedule, front = self._free.put_back(best.build()), None
         if model.front:
-            others = offered.build() if offered else []
-            front = model.front(request, [*others, schedule, *self._held], bool(offered and offered.proved))
+            # With a price on moves, a schedule that is better in both objectives may well be the worse.
+            offered, held = (None, []) if self.run.move_cost else (offered, self._held)
+            others = list(map(self._free.put_back, offered.build() if offered else []))
+            candidates = [*others, schedule, *map(self._free.put_back, held)]
+            front = model.front(request, candidates, bool(offered and offered.proved))
             schedule = front.points[front.chosen].schedule
         verdict = judge(model, request, schedule)
         if not verdict.valid:
@@ -170,59 +187,53 @@ class Solve:
         verdict.warnings += front.warnings if front else []
         return schedule, verdict, front
 
-    def _start_from(self, schedule: Any) -> None:
-        verdict = self._model.check(self._request, schedule)
-        posted = {order.id for order in verdict.orders if order.completion is not None}
-        if not verdict.valid:
-            reason = f"start_from does not fit this request ({verdict.violations[0].detail})"
-            if (mended := self._mended(schedule)) is None:
-                self.run.warn(f"{reason} and could not be mended, so the search began afresh.")
-                return
-            self.run.warn(f"{reason}. What still fits kept its machines, batches and order, and was timed anew.")
-            schedule, verdict = mended
-        self._hold(schedule, verdict)
-        self._count_moved_from(schedule, posted)
+    def _start_from(self, posted: Schedule) -> None:
+        request, run, free = self._request, self.run, self._free
+        run.start_places, run.fixed_places = placements(posted.entries), placements(free.taken_out)
+        run.count_moved = lambda other: moved(run.start_places, placements(free.put_back(other).entries))
+        start = self._fitted(free.request.options.start_from)
+        if not isinstance(request.options.move_cost, str):
+            run.move_cost = request.options.move_cost
+        elif start:
+            run.move_cost = ((start.verdict.objective or 0.0) + free.cost) / max(1, len(request.orders))
+        if start is None:
+            run.warn(NOT_MENDED)
+            return
+        is_as_posted = start.schedule is posted or (free.taken_out and self._model.check(request, posted).valid)
+        if not is_as_posted:
+            run.warn(what_mending_changed(request, posted))
+        self._hold(start)
 
-    def _mended(self, schedule: Any) -> tuple[Any, Verdict] | None:
-        model, request = self._model, self._request
-        while (mended := _module(model, "retime", "retime").retime(request, schedule, self.run.budget)) is not None:
-            verdict = model.check(request, mended)
-            if verdict.valid:
-                return mended, verdict
-            end = max(order.completion or 0.0 for order in verdict.orders)
-            if end <= horizon_of(request):
-                raise SolverError(f"the checker refused a retimed schedule: {verdict.violations[0].detail}")
-            if not extend_horizon(request, end):
-                break
-        return None
-
-    def _count_moved_from(self, start: Any, posted: set[str]) -> None:
-        """Only the `posted` orders can move. Mending may have placed others."""
-        model, request = self._model, self._request
-
-        @cache
-        def before() -> Placements:
-            found = placements(request, model.spans(request, start))
-            return {operation: place for operation, place in found.items() if operation[0] in posted}
-
-        self.run.count_moved = lambda other: moved(before(), placements(request, model.spans(request, other)))
+    def _fitted(self, schedule: Schedule) -> Start | None:
+        model, request = self._model, self._free.request
+        retime = _module(model, "retime", "retime").retime
+        return fitted(model, request, schedule, partial(retime, request, schedule, self.run.budget))
 
     def _resume(self, earlier: Solution) -> None:
         """An older release may have saved fewer KPIs, or a schedule that is no longer valid, so each is checked."""
-        model, request, run = self._model, self._request, self.run
+        model, request, run, free = self._model, self._request, self.run, self._free
         result, points = earlier.result, earlier.front.points if earlier.front else []
         posted = [point.schedule for point in points] or [result.schedule]
         saved = [parse_schedule(model, request, schedule) for schedule in posted]
-        valid = [(schedule, verdict) for schedule in saved if (verdict := model.check(request, schedule)).valid]
+        valid = [Start(each, verdict) for each in saved if (verdict := model.check(request, each)).valid]
+        if free.taken_out:
+            valid = [start for each in valid if (start := self._fitted(free.take_out(each.schedule)))]
         if not valid:
             return
-        for schedule, verdict in sorted(valid, key=lambda pair: -(pair[1].objective or 0.0)):
-            self._hold(schedule, verdict)
-        run.history = list(result.history)
-        run.warnings = [warning for warning in result.warnings if warning.startswith("start_from")]
-        run.raise_bound(result.bound)
+        for start in sorted(valid, key=lambda each: -(each.verdict.objective or 0.0)):
+            self._hold(start)
+        run.history = _raised(result.history, -free.cost)
+        run.raise_bound(result.bound - free.cost)
 
-    def _hold(self, schedule: Any, verdict: Verdict) -> None:
+    def _hold(self, start: Start) -> None:
+        schedule, verdict = start
         self._held.append(schedule)
         self.run.start = schedule
         self.run.offer(Score(verdict.objective or 0.0, self._model.ties(verdict.kpis)), lambda: schedule)
+
+
+def _raised(history: list[Improvement], cost: float) -> list[Improvement]:
+    return [
+        Improvement(elapsed=each.elapsed, objective=each.objective + cost, bound=each.bound + cost)
+        for each in list(history)
+    ]

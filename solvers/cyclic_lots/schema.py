@@ -12,6 +12,7 @@ from solvers.core.faults import Fault, repeated
 from solvers.core.request.envelope import Options, Order, PlacedMachine, Request, Resource
 from solvers.core.request.fields import Amount, Choice, Duration, Id, Numeric, Positive, Strict
 from solvers.core.request.limits import Limits
+from solvers.core.request.schedules import Entry, Schedule, Visit
 from solvers.core.tolerance import EPS
 from solvers.core.wording import number, suggestion
 
@@ -61,7 +62,7 @@ class CyclicProduct(Order):
     """In order, with each stage at most once."""
 
 
-class CyclicOperation(Strict):
+class CyclicOperation(Entry):
     order: Id
     stage: Id
     machine: Id
@@ -69,8 +70,11 @@ class CyclicOperation(Strict):
     """After the setup. It is not reduced modulo the cycle time."""
     end: Moment
 
+    def visits(self) -> list[Visit]:
+        return [Visit(self.order, self.stage, self.machine, self.start)]
 
-class CyclicSchedule(Strict):
+
+class CyclicSchedule(Schedule):
     cycle_time: Annotated[float, Numeric(text="duration", limited=False, ceiling=LATEST_TIME)]
     operations: list[CyclicOperation]
 

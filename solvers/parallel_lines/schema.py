@@ -25,13 +25,13 @@ from solvers.core.request.fields import (
     OptionalDue,
     Positive,
     Quantity,
-    Strict,
     Term,
     needed,
     weights_by_term,
 )
 from solvers.core.request.limits import Limits
 from solvers.core.request.products import products_and_orders
+from solvers.core.request.schedules import Entry, Schedule, Visit
 from solvers.core.wording import listed, number, suggestion
 
 
@@ -125,7 +125,7 @@ def _on_each_line(value: float | dict[str, float] | None, convert: Callable[[flo
     return None if value is None else convert(value)
 
 
-class LineRun(Strict):
+class LineRun(Entry):
     order: Id
     machine: Id
     start: Moment
@@ -133,8 +133,11 @@ class LineRun(Strict):
     end: Moment
     batch_size: Annotated[int, Numeric(whole=True)]
 
+    def visits(self) -> list[Visit]:
+        return [Visit(self.order, 0, self.machine, self.start)]
 
-class LineSchedule(Strict):
+
+class LineSchedule(Schedule):
     runs: list[LineRun]
     """In any order, except that runs of no length at one instant on one machine count in the order listed."""
 

@@ -24,6 +24,7 @@ from solvers.core.request.fields import (
 )
 from solvers.core.request.limits import Limits
 from solvers.core.request.products import products_and_orders
+from solvers.core.request.schedules import Entry, Schedule, Visit
 from solvers.core.wording import listed, suggestion
 
 WAIT_LIMITS = ("max_wait", "max_wait_before_casting", "max_total_wait")
@@ -86,15 +87,18 @@ class CastingWeights(Strict):
     tardiness: Amount = 1
 
 
-class CastingOperation(Strict):
+class CastingOperation(Entry):
     order: Id
     stage: Id
     machine: Id
     start: Moment
     end: Moment
 
+    def visits(self) -> list[Visit]:
+        return [Visit(self.order, self.stage, self.machine, self.start)]
 
-class CastingSchedule(Strict):
+
+class CastingSchedule(Schedule):
     operations: list[CastingOperation]
 
 

@@ -84,9 +84,9 @@ class _Relay(Run[Any]):
         if lead.plant.calendars is plant.calendars:
             self.horizon, self.horizon_grows = run.horizon, run.horizon_grows
 
-    def offer(self, score: Score, build: Callable[[], Any]) -> None:
+    def offer(self, score: Score, build: Callable[[], Any], moved: int | None = None) -> None:
         offer(self._plant, self._incumbent, build())
-        super().offer(score, build)
+        super().offer(score, build, moved)
 
     def reach(self, end: float) -> None:
         self._incumbent.run.reach(end)

@@ -4,7 +4,7 @@ The length of a round counts in moves for each order.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from solvers.batch_ovens.evaluate.plan import IMPROVED, Plan, offer, score_of, t
 from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.jit import Floats, Ints
+from solvers.core.search.records import Records
 from solvers.core.search.rng import seeded
 
 MOVES_PER_SLICE = 500
@@ -98,6 +99,8 @@ class Rounds:
     lane: int
     budget: Budget
     settings: RoundSettings
+    homes: Records = field(default_factory=sequencing.NO_HOMES.copy, kw_only=True)
+    """Where moves have a price: each order's place in `start_from`."""
 
     def __post_init__(self) -> None:
         self._orders, seed = len(self.plant.orders), self.incumbent.run.seed
@@ -237,14 +240,15 @@ class SequencingRounds(Rounds):
         self._catch_up(margin)
         focus = self._random.permutation(self._orders) if focus is None else focus
         shuffled, horizon = self._random.permutation(self._orders), self.incumbent.run.horizon
-        by_length = _running_cost(self.plant) > delay_cost(self.plant)
-        aim = sequencing.Aim(horizon, self._target_step(), by_length=by_length)
+        by_length, move_cost = _running_cost(self.plant) > delay_cost(self.plant), self.incumbent.run.move_cost
+        aim = sequencing.Aim(horizon, self._target_step(), by_length=by_length, homes=self.homes, move_cost=move_cost)
         plant, search = sequencing.sequencing_of(self.plant, self.plan, self.incumbent.objective, aim, shuffled)
-        unit = (delay_cost(plant) + _running_cost(plant)) * float(plant.orders["duration"].mean())
-        self._cool(partial(sequencing.anneal, plant, search, focus, self._rng), search, share, temperature, unit)
+        anneal = partial(sequencing.anneal, plant, search, focus, self._rng)
+        self._cool(anneal, search, share, temperature, unit_of(plant))
         reached = sequencing.plan_of(search)
         score = score_of(self.plant, reached)
-        value = score.objective if score.end <= max(horizon, self.incumbent.best.score.end) else np.inf
+        value = score.objective + move_cost * search.moved.counts.sum()
+        value = value if score.end <= max(horizon, self.incumbent.best.score.end) else np.inf
         self._idle = 0 if value < self._record * IMPROVED else self._idle + 1
         if value <= self._record * margin:
             self.plan, self._value, self._record = reached, value, min(value, self._record)
@@ -256,6 +260,11 @@ class SequencingRounds(Rounds):
             self._record = best
             if self._value > best * margin:
                 self.plan, self._value, self._idle = self.incumbent.plan, best, 0
+
+
+def unit_of(plant: Plant) -> float:
+    """Of temperature: what the objective asks for a mean duration."""
+    return (delay_cost(plant) + _running_cost(plant)) * float(plant.orders["duration"].mean())
 
 
 def _running_cost(plant: Plant) -> float:

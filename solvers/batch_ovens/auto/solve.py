@@ -1,6 +1,6 @@
 """The phases of `auto`: constructed plans, a Lagrangian bound, and rounds of annealing, with a proof if it is small.
 
-The ties come last.
+The ties come last. Where moves from `start_from` have a price, the annealing repairs that plan instead.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from solvers.batch_ovens.arrays import Plant, any_pauses, plant_of, timing_matte
 from solvers.batch_ovens.auto import packing
 from solvers.batch_ovens.auto.dispatch_trials import TrialSettings, try_dispatches
 from solvers.batch_ovens.auto.leading_term import Lead, incumbent_for, lead_of
+from solvers.batch_ovens.auto.repair import RepairSettings, priced_incumbent, repair
 from solvers.batch_ovens.auto.rounds import PackingRounds, PackingSettings, SequencingRounds, SequencingSettings
 from solvers.batch_ovens.auto.ties import TieSettings, break_ties, share_for_ties
 from solvers.batch_ovens.bounds import batches, paths, periods
@@ -25,6 +26,7 @@ from solvers.core.objective import MAKESPAN, TARDINESS
 from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.jit import Floats
+from solvers.core.search.moves import warm_up_moves
 from solvers.core.search.run import Run
 from solvers.core.search.subgradient import warm_up_volume
 from solvers.core.search.ties import kept_for_ties
@@ -52,6 +54,7 @@ class AutoSettings(NamedTuple):
     packing: PackingSettings = PackingSettings()
     sequencing: SequencingSettings = SequencingSettings()
     ties: TieSettings = TieSettings()
+    repair: RepairSettings = RepairSettings()
 
 
 DEFAULTS = AutoSettings()
@@ -65,6 +68,9 @@ def solve(request: OvenRequest, run: Run[OvenSchedule], settings: AutoSettings =
     if not request.orders:
         offer(plant, incumbent, empty_plan(0))
         return
+    if run.move_cost and run.start:
+        _repair(request, plant, incumbent, run.start, settings)
+        return
     if run.start:
         offer(plant, incumbent, retime.plan_from(request, plant, run.start))
     offer(plant, incumbent, completed(plant, empty_plan(len(plant.orders))))
@@ -74,6 +80,21 @@ def solve(request: OvenRequest, run: Run[OvenSchedule], settings: AutoSettings =
             _follow(lead, plant, incumbent, settings)
         _Phases(plant, ends, incumbent, settings).go_through()
     break_ties(plant, incumbent, settings.ties)
+
+
+def _repair(
+    request: OvenRequest, plant: Plant, unpriced: Incumbent[Plan], start: OvenSchedule, settings: AutoSettings
+) -> None:
+    run, mended = unpriced.run, retime.plan_from(request, plant, start)
+    priced, homes = priced_incumbent(request, plant, run)
+    for plan in mended, completed(plant, empty_plan(len(plant.orders))):
+        offer(plant, unpriced, plan)
+        offer(plant, priced, plan)
+    with kept_for_ties(run, share_for_ties(plant, settings.ties)):
+        _Phases(plant, soonest_ends(request), unpriced, settings).go_through(searches=False)
+        offer(plant, priced, unpriced.plan)
+        repair(plant, priced, homes, mended, settings.repair)
+    break_ties(plant, priced, settings.ties, homes)
 
 
 def _follow(lead: Lead, plant: Plant, incumbent: Incumbent[Plan], settings: AutoSettings) -> None:
@@ -100,6 +121,7 @@ def warm_up(request: OvenRequest | None) -> None:
     for small in kinds:
         solve(small, Run.for_warm_up(WARM_UP_ITERATIONS), settings)
     warm_up_volume()
+    warm_up_moves()
     # A retry brings a schedule to start from, even if the request does not.
     retime.warm_up(request)
 

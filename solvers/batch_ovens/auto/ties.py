@@ -18,6 +18,7 @@ from solvers.batch_ovens.evaluate.plan import Plan
 from solvers.core.objective import TARDINESS, BlendSettings, blend, has_order_costs
 from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
+from solvers.core.search.records import Records
 from solvers.core.search.ties import tie_rounds
 
 LATENESS, PLANT_TIME, FLOW_TIME = range(3)
@@ -59,11 +60,13 @@ def share_for_ties(plant: Plant, settings: TieSettings) -> float:
     return settings.late_share if ignores_due_dates else settings.share
 
 
-def break_ties(plant: Plant, incumbent: Incumbent[Plan], settings: TieSettings) -> None:
+def break_ties(
+    plant: Plant, incumbent: Incumbent[Plan], settings: TieSettings, homes: Records = sequencing.NO_HOMES
+) -> None:
     run, streams = incumbent.run, count(incumbent.run.threads)
 
     def search(lane: int, budget: Budget) -> None:
-        TieRounds(plant, incumbent, next(streams), budget, settings).use_up()
+        TieRounds(plant, incumbent, next(streams), budget, settings, homes=homes).use_up()
 
     # On a large plant, moves would not get this far in time.
     offer_by_smiths_rule(plant, incumbent)
@@ -108,7 +111,8 @@ class TieRounds(Rounds):
         weights = blend(plant.weights, plant.orders, duration, BlendSettings(price**2, price, flow))
         packs = tie == PLANT_TIME
         by_length = packs and self._random.random() < settings.by_length_odds
-        aim = sequencing.Aim(self.incumbent.run.horizon, 0.0, weights, by_length, packs)
+        run = self.incumbent.run
+        aim = sequencing.Aim(run.horizon, 0.0, weights, by_length, packs, self.homes, run.move_cost)
         everyone, (score, plan) = self._random.permutation(self._orders), self.incumbent.best
         plant, search = sequencing.sequencing_of(plant, plan, score.objective, aim, everyone)
         unit = duration * (price, 1.0, 1 / price)[tie]

@@ -4,10 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
+from solvers.core.check.fixed import fixed_work_of, missing_from
 from solvers.core.check.hours import Hours, hours_of
 from solvers.core.check.verdict import Kpis, OrderOutcome, Verdict, Violation
 from solvers.core.model import Kpi
 from solvers.core.request.envelope import Request
+from solvers.core.request.schedules import Schedule
 from solvers.core.tolerance import EPS, ROUNDING, exceeds
 from solvers.core.wording import listed, number
 
@@ -25,6 +27,8 @@ DUE_DATE_KPIS = {
     "weighted_late_orders": Kpi("Weighted late orders", "weighted count"),
     "weighted_flow_time": Kpi("Weighted flow time", "weighted time"),
 }
+MOVED_KPI = {"moved": Kpi("Moved from the plan before", "count")}
+"""The core counts it, where there is a `start_from`."""
 MACHINE_TIME_KPI = {"machine_time": Kpi("Machine time", "time")}
 UTILISATION_KPIS = {
     "utilisation": Kpi("Utilisation", "ratio"),
@@ -51,19 +55,28 @@ class WeightedOrder(DueOrder, Protocol):
 class Audit:
     """Collects the violations of one schedule."""
 
-    def __init__(self, request: Request) -> None:
-        self.hours = hours_of(request)
+    def __init__(self, request: Request, schedule: Schedule | None = None) -> None:
+        """A model that replans passes the schedule. That may be the request's `fixed`, which lacks the free work."""
+        self.hours, self.fixed, self._now = hours_of(request), fixed_work_of(request), request.time.now
+        self.is_partial = schedule is not None and schedule is vars(request).get("fixed")
         self.worked: dict[str, float] = defaultdict(float)
         """By machine, the length of its `work` without pauses."""
         self._worked_while_open: dict[str, float] = defaultdict(float)
+        self._worked_before_start: dict[str, float] = defaultdict(float)
         self._violations: list[Violation] = []
         self._unlisted = 0
         self._named_orders = 0
         self._unnamed_orders = 0
         self._occupied: dict[str, list[tuple[float, float, Sequence[str]]]] = defaultdict(list)
+        for entry in missing_from(schedule.entries, request) if schedule and not self.is_partial else ():
+            visit = next(iter(entry.visits()))
+            place = f"on {visit.machine} " if visit.machine else ""
+            detail = f"{listed(entry.order_ids)} is fixed {place}at {number(visit.start)}, but the schedule differs"
+            self.fail("fixed", detail, entry.order_ids, visit.machine or None)
 
     def fail(self, rule: str, detail: str, orders: Iterable[str] = (), machine: str | None = None) -> None:
-        self._record(rule, detail, machine, orders if isinstance(orders, Sequence) else list(orders))
+        if not (self.is_partial and rule == "missing_order"):
+            self._record(rule, detail, machine, orders if isinstance(orders, Sequence) else list(orders))
 
     def each_once(self, wanted: Iterable[str], placed: Iterable[str]) -> None:
         """Every order is scheduled exactly once, and nothing else is."""
@@ -86,10 +99,34 @@ class Audit:
         """Whether work of this length that starts so on the machine ends so."""
         return self.hours[machine].lasts(start, end, work)
 
-    def work(self, machine: str, start: float, end: float, orders: Sequence[str], changeover: float = 0.0) -> None:
-        """Work and the changeover before it keep to the machine's calendar."""
+    def fact(self, machine: str, start: float, end: float, orders: Sequence[str]) -> None:
+        """In place of `work`, for a fixed entry that has begun."""
+        if exceeds(start, end):
+            detail = f"{listed(orders)} ends at {number(end)}, before its start at {number(start)}"
+            self.fail("duration", detail, orders, machine)
+        hours = self.hours[machine]
+        self.worked[machine] += hours.worked(start, end)
+        self._worked_before_start[machine] += min(0.0, end) - min(0.0, start)
+        self._worked_while_open[machine] += hours.open_between(max(hours.opens, start), max(hours.opens, end))
+
+    def work(
+        self,
+        machine: str,
+        start: float,
+        end: float,
+        orders: Sequence[str],
+        changeover: float = 0.0,
+        *,
+        is_pin: bool = False,
+    ) -> None:
+        """Work and the changeover before it keep to the machine's calendar. Only a pin's may begin before now."""
         hours = self.hours[machine]
         begins = hours.begins(start, changeover)
+        if self._now and not is_pin and exceeds(self._now, begins):
+            detail = f"{machine} starts {listed(orders)} at {number(begins)}, but time.now is {number(self._now)}"
+            self.fail("now", detail, orders, machine)
+        if hours.meets_pin(begins, end):
+            self.fail("overlap", f"{machine} takes {listed(orders)} while fixed work holds it", orders, machine)
         if exceeds(hours.opens, begins):
             detail = f"{machine} starts {listed(orders)} at {number(begins)}, but is free from {number(hours.opens)}"
             self.fail("available_from", detail, orders, machine)
@@ -107,8 +144,9 @@ class Audit:
             return part / whole if whole > EPS else 0.0
 
         open_time = {name: hours.open_between(hours.opens, makespan) for name, hours in self.hours.items()}
+        worked = {name: self.worked[name] - self._worked_before_start[name] for name in self.hours}
         return {
-            "utilisation": {name: share(self.worked[name], makespan) for name in self.hours},
+            "utilisation": {name: share(worked[name], makespan) for name in self.hours},
             "open_utilisation": {name: share(self._worked_while_open[name], open_time[name]) for name in self.hours},
         }
 
@@ -188,16 +226,21 @@ def due_date_kpis(orders: Iterable[WeightedOrder], completion: Mapping[str, floa
     late = [
         (order.weight, end - order.due)
         for order, end in done
-        if order.due is not None and end - order.due > ROUNDING * end
+        if order.due is not None and end - order.due > ROUNDING * abs(end)
     ]
     return {
-        "makespan": max(completion.values(), default=0.0),
+        "makespan": max(0.0, max(completion.values(), default=0.0)),
         "weighted_tardiness": sum(weight * delay for weight, delay in late),
         "late_orders": sum(delay > EPS for _, delay in late),
         "weighted_late_orders": sum(weight for weight, delay in late if delay > EPS),
-        "weighted_flow_time": sum(order.weight * (end - max(0.0, order.release)) for order, end in done),
+        "weighted_flow_time": sum(order.weight * max(0.0, end - max(0.0, order.release)) for order, end in done),
     }
 
 
 def objective_of(request: Request, kpis: Mapping[str, Any]) -> float:
     return sum(weight * kpis[name] for name, weight in request.minimised().items())
+
+
+def cost_besides_makespan(request: Request, kpis: Mapping[str, Any]) -> float:
+    """The terms that add up over parts of a plan, as `FreePart.cost` needs them."""
+    return objective_of(request, {**kpis, "makespan": 0.0})

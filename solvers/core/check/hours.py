@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 
 from solvers.core.request.envelope import Machine, Request, once_per_request
 from solvers.core.time.calendar import Calendar
-from solvers.core.time.horizon import calendar_of, horizon_of, last_horizon, plant_calendars, when_closed_of
+from solvers.core.time.horizon import (
+    calendar_of,
+    horizon_of,
+    last_horizon,
+    plant_calendars,
+    staffed_calendar,
+    when_closed_of,
+)
 from solvers.core.time.windows import WindowSet
 from solvers.core.tolerance import EPS, differs, exceeds
 
@@ -43,14 +50,16 @@ class _Known(NamedTuple):
 class Hours:
     """Follows the shifts as far as each question reaches, whatever horizon a search had."""
 
-    def __init__(self, request: Request, machine: Machine) -> None:
-        self._request, self._id = request, machine.id
+    def __init__(self, request: Request, machine: Machine, others: frozenset[str] = frozenset()) -> None:
+        """`others` are the calendars of what the work needs besides the machine."""
+        self._request, self._id, self._others = request, machine.id, others
         horizon = horizon_of(request)  # first, as a solve may extend it meanwhile
-        calendar = plant_calendars(request)[machine.id]
+        calendar = self._calendar(horizon)
         self.opens = calendar.opens
-        self.has_shifts = calendar_of(request.plant, machine) is not None
+        self.has_shifts = calendar_of(request.plant, machine) is not None or bool(others)
         self.ever_closes = self.has_shifts or bool(calendar.down)
         self.when_closed = when_closed_of(request.plant, machine) if self.ever_closes else "fit"
+        self._taken = _Windows(calendar.taken) if calendar.taken else None
         self.last_instant = last_horizon(request) if self.has_shifts else math.inf
         self._known = self._read(calendar, horizon if self.has_shifts else math.inf)
 
@@ -108,6 +117,12 @@ class Hours:
     def meets_closed_time(self, start: float, end: float) -> bool:
         return self._until(end).closed.meets(start, end)
 
+    def meets_pin(self, start: float, end: float) -> bool:
+        """In the free part of a request. Work of no length may not lie within one either."""
+        if self._taken is None:
+            return False
+        return bisect_right(self._taken.end, start + EPS) < bisect_left(self._taken.start, end - EPS)
+
     def meets_downtime(self, start: float, end: float) -> bool:
         return self._known.down.meets(start, end)
 
@@ -115,8 +130,13 @@ class Hours:
         known = self._known  # another thread may replace it
         if known.until < min(instant, self.last_instant):
             horizon = horizon_of(self._request, instant)
-            known = self._known = self._read(plant_calendars(self._request, horizon)[self._id], horizon)
+            known = self._known = self._read(self._calendar(horizon), horizon)
         return known
+
+    def _calendar(self, horizon: float) -> Calendar:
+        if self._others:
+            return staffed_calendar(self._request, self._id, self._others, horizon)
+        return plant_calendars(self._request, horizon)[self._id]
 
     @staticmethod
     def _read(calendar: Calendar, until: float) -> _Known:
@@ -126,5 +146,4 @@ class Hours:
 @once_per_request
 def hours_of(request: Request) -> Mapping[str, Hours]:
     """By machine."""
-    machines = (machine for _, _, machine in request.placed_machines())
-    return {machine.id: Hours(request, machine) for machine in machines if isinstance(machine, Machine)}
+    return {machine.id: Hours(request, machine) for _, machine in request.machines()}

@@ -1,13 +1,15 @@
 """What the product says of a finished schedule: its verdict and its result."""
 
 from solvers.core.check.lateness import Explainer
+from solvers.core.check.moved import moved, placements
 from solvers.core.check.verdict import OrderOutcome, Verdict
 from solvers.core.check.warnings import warnings_of
 from solvers.core.collector import collector_paused
 from solvers.core.model import AnyModel
 from solvers.core.output.dates import Dates
 from solvers.core.request.envelope import Request
-from solvers.core.request.fields import Strict
+from solvers.core.request.free_part import from_now
+from solvers.core.request.schedules import Schedule
 from solvers.core.result import PlanTime, Result
 from solvers.core.tolerance import EPS, meets
 from solvers.core.version import VERSION
@@ -15,24 +17,30 @@ from solvers.core.wording import number
 
 
 @collector_paused()
-def judge(model: AnyModel, request: Request, schedule: Strict) -> Verdict:
+def judge(model: AnyModel, request: Request, schedule: Schedule) -> Verdict:
     """The model's checker, with the remarks that all models share."""
     verdict = model.check(request, schedule)
     verdict.objective_name, verdict.objective_unit = objective_name(request), objective_unit(model, request)
     _add_dates_and_lots(request, verdict.orders)
+    if model.replanning and (start := request.options.start_from) is not None:
+        verdict.kpis["moved"] = moved(placements(start.entries), placements(schedule.entries))
     if verdict.valid:
         spans = list(model.spans(request, schedule))
         verdict.warnings += warnings_of(request, spans, verdict.orders)
         late = [index for index, order in enumerate(verdict.orders) if (order.lateness or 0) > EPS]
         if late and model.traces:
             explainer = Explainer(request, spans)
-            for index, trace in zip(late, model.traces(request, schedule, late), strict=True):
+            for order in (verdict.orders[index] for index in late):
+                if why := explainer.why_if_fixed(order):
+                    order.earliest, order.why = order.completion, why
+            late = [index for index in late if verdict.orders[index].why is None]
+            for index, trace in zip(late, model.traces(from_now(request), schedule, late) if late else (), strict=True):
                 order = verdict.orders[index]
                 order.earliest, order.why = trace.earliest, explainer.why(order, trace)
     return verdict
 
 
-def result_of(request: Request, schedule: Strict, verdict: Verdict, bound: float, elapsed: float) -> Result:
+def result_of(request: Request, schedule: Schedule, verdict: Verdict, bound: float, elapsed: float) -> Result:
     """The result for a valid schedule, with no history yet."""
     assert verdict.objective is not None
     objective = verdict.objective
@@ -70,7 +78,8 @@ def objective_unit(model: AnyModel, request: Request) -> str:
 
 
 def time_of(request: Request) -> PlanTime:
-    return PlanTime(unit=request.time.unit, start=request.time.clock.iso(0), zone=request.time.zone)
+    time = request.time
+    return PlanTime(unit=time.unit, start=time.clock.iso(0), zone=time.zone, now=time.now or None)
 
 
 def _add_dates_and_lots(request: Request, outcomes: list[OrderOutcome]) -> None:

@@ -8,6 +8,7 @@ from functools import cache
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
+from solvers.core.check.fixed import FixedWork, fixed_work_of
 from solvers.core.check.gantt import Span
 from solvers.core.check.hours import hours_of
 from solvers.core.check.verdict import OrderOutcome, Why
@@ -102,8 +103,8 @@ class _Timeline:
 class Explainer:
     """Explains the late orders of one valid schedule, each in time logarithmic in its size."""
 
-    def __init__(self, request: Request, spans: Iterable[Span]) -> None:
-        self._clock = request.time.clock
+    def __init__(self, request: Request, spans: Sequence[Span]) -> None:
+        self._clock, self._now = request.time.clock, request.time.now
         self._spoken = cache(self._clock.spoken)
         rows = defaultdict(list)
         for span in spans:
@@ -111,9 +112,32 @@ class Explainer:
         self._hours = hours_of(request)
         self._busy = {machine: _Timeline(rows[machine]) for machine in self._hours}
         self._closures = "downtime"
+        self._fixed_on: dict[str, _Timeline] = {}
+        self._ends_fixed: dict[str, Span] = {}
+        """By order, its last work if that is fixed."""
+        if request.fixed_entries:
+            self._note_fixed_work(fixed_work_of(request), spans)
         if any(hours.has_shifts for hours in self._hours.values()):
             has_downtime = any(each.down or each.opens for each in plant_calendars(request).values())
             self._closures = "closing time or downtime" if has_downtime else "closing time"
+
+    def _note_fixed_work(self, fixed: FixedWork, spans: Sequence[Span]) -> None:
+        work = sorted((span for span in spans if span.kind == "work"), key=lambda span: (span.end, span.step))
+        last = {order: span for span in work for order in span.orders}
+        self._ends_fixed = {order: span for order, span in last.items() if fixed.draws(span)}
+        rows = defaultdict(list)
+        for span in filter(fixed.draws, work):
+            rows[span.row].append((span.start, span.end, span.orders))
+        self._fixed_on = {machine: _Timeline(stretches) for machine, stretches in rows.items()}
+
+    def why_if_fixed(self, order: OrderOutcome) -> Why | None:
+        """Such an order needs no trace, as no search had a say."""
+        if (span := self._ends_fixed.get(order.id)) is None:
+            return None
+        assert order.lateness is not None
+        how = "began" if exceeds(self._now, span.start) else "is fixed to start"
+        text = f"Order {order.id} is {self._spoken(order.lateness)} late: its work on {span.row} {how} at"
+        return Why(cause="fixed", machine=span.row, behind=[], text=f"{text} {self._instant(span.start)}.")
 
     def why(self, order: OrderOutcome, trace: Trace) -> Why:
         assert order.due is not None and order.lateness is not None
@@ -131,12 +155,16 @@ class Explainer:
         worst = max(losses, key=lambda loss: (totals[loss.cause], loss.time), default=fallback)
         worst = worst if worst.time > EPS else fallback
         behind = list(worst.orders[:MAX_BEHIND])
-        return Why(
-            cause=worst.cause,
-            machine=worst.machine,
-            behind=behind,
-            text=f"{opening}: {self._told(worst)}.{self._closing(worst, order, trace)}",
-        )
+        remarks = self._closing(worst, order, trace) + self._fixed_ahead(order, trace)
+        text = f"{opening}: {self._told(worst)}.{remarks}"
+        return Why(cause=worst.cause, machine=worst.machine, behind=behind, text=text)
+
+    def _fixed_ahead(self, order: OrderOutcome, trace: Trace) -> str:
+        found: dict[str, None] = {}
+        for machine, start, end, *_ in trace.waits:
+            if machine in self._fixed_on and end - start > EPS:
+                found |= dict.fromkeys(self._fixed_on[machine].last_served(start + EPS, end - EPS, but=order.id))
+        return f" Fixed work was in the way: {listed(found, most=3)}." if found else ""
 
     def _losses(self, order: str, wait: Wait) -> Iterator[_Loss]:
         machine, start, end = wait.machine, wait.start, wait.end
@@ -170,6 +198,8 @@ class Explainer:
         if exceeds(trace.own_work, due):
             overdue = "it was overdue when the plan began and " if due < 0 else ""
             return f"because {overdue}its own work takes {self._spoken(trace.own_work)}"
+        if exceeds(self._now + trace.own_work, due):
+            return f"because the plan was made at {self._instant(self._now)}, with too little time left for its work"
         if exceeds(trace.without_downtime, due):
             return "because its release comes too late"
         return f"because of {self._closures}: a machine that it needs is not available in time"

@@ -1,34 +1,55 @@
-"""How many orders one plan moves from another: those that change machine, and the fewest that change places."""
+"""What one plan moves from another: the operations that change machine, and the fewest that change places."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from operator import attrgetter
 
-from solvers.core.check.gantt import Span
-from solvers.core.request.envelope import Request
+from solvers.core.request.schedules import Entry
 
-Placements = dict[tuple[str, str, int], tuple[str, float]]
-"""Machine and start, by order, group of machines, and the number of the order's operation in that group."""
+OperationKey = tuple[str, int | str, int]
+"""Order, step and part. The parts of a split order count from the last, as it is the first that get done."""
+Placements = dict[OperationKey, tuple[str, float]]
+"""`Visit.lane` and start."""
 
 
-def placements(request: Request, spans: Iterable[Span]) -> Placements:
-    groups = {machine.id: group for _, group, machine in request.placed_machines()}
+def placements(entries: Iterable[Entry]) -> Placements:
+    """Of any schedule's entries, however wrong."""
     found: Placements = {}
-    seen: Counter[tuple[str, str]] = Counter()
-    for span in sorted((span for span in spans if span.kind == "work"), key=lambda span: span.start):
-        for order in span.orders:
-            visit = order, groups[span.row]
-            found[*visit, seen[visit]] = span.row, span.start
-            seen[visit] += 1
+    parts: Counter[tuple[str, int | str]] = Counter()
+    visits = sorted((visit for entry in entries for visit in entry.visits()), key=attrgetter("start"), reverse=True)
+    for visit in visits:
+        operation = visit.order, visit.step
+        found[*operation, parts[operation]] = visit.lane, visit.start
+        parts[operation] += 1
     return found
 
 
 def moved(before: Placements, after: Placements) -> int:
-    """Over the operations in both. Those that stay are each machine's longest subsequence that keeps its order."""
-    common = sorted((after[key][1], *before[key], after[key][0]) for key in before.keys() & after.keys())
-    tails: dict[str, list[float]] = defaultdict(list)
-    for _, old_machine, old_start, machine in common:
-        if machine == old_machine:
-            place = bisect_right(tails[machine], old_start)
-            tails[machine][place : place + 1] = [old_start]
-    return len(common) - sum(map(len, tails.values()))
+    return len(moved_operations(before, after))
+
+
+def moved_operations(before: Placements, after: Placements) -> set[OperationKey]:
+    """Of those in both. Those that stay are each machine's longest subsequence that keeps its order."""
+    common = [key for key in after if key in before]
+    sequences: dict[str, list[OperationKey]] = defaultdict(list)
+    for key in sorted(common, key=lambda key: (after[key][1], before[key][1])):
+        if before[key][0] == after[key][0]:
+            sequences[after[key][0]].append(key)
+    stayed = (each[at] for each in sequences.values() for at in _longest_rise([before[key][1] for key in each]))
+    return set(common).difference(stayed)
+
+
+def _longest_rise(values: list[float]) -> list[int]:
+    """The places of a longest subsequence that never falls, by patience sorting."""
+    tails: list[float] = []
+    last, previous = [-1], []
+    for place, value in enumerate(values):
+        length = bisect_right(tails, value)
+        previous.append(last[length])
+        tails[length : length + 1], last[length + 1 : length + 2] = [value], [place]
+    found, place = [], last[-1]
+    while place >= 0:
+        found.append(place)
+        place = previous[place]
+    return found

@@ -26,10 +26,12 @@ class Violation(Reply):
 class Why(Reply):
     """Why an order is late."""
 
-    cause: Literal["impossible", "capacity", "grouped", "held"]
+    cause: Literal["impossible", "capacity", "grouped", "held", "fixed", "resource", "predecessor"]
     machine: str
     behind: list[str]
     """The orders that were in its way, or that it was grouped with: at most ten."""
+    resource: str | None = omitted_if_none()
+    """With the cause `resource`: the tool or crew that the orders in `behind` held."""
     text: str
 
 

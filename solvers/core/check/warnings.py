@@ -29,7 +29,7 @@ def warnings_of(request: Request, spans: Sequence[Span], orders: Sequence[OrderO
 
 @once_per_request
 def _of_the_request(request: Request) -> tuple[str | None, ...]:
-    return _far_instants(request), _days_left_out(request), _calendars_not_kept(request)
+    return _far_instants(request), _days_left_out(request), _calendars_not_kept(request), _idle_move_cost(request)
 
 
 def _merged(cases: Sequence[str], sentence: Callable[[int, str], str]) -> str | None:
@@ -37,7 +37,7 @@ def _merged(cases: Sequence[str], sentence: Callable[[int, str], str]) -> str | 
 
 
 def _machines(request: Request) -> list[Machine]:
-    return [machine for _, _, machine in request.placed_machines() if isinstance(machine, Machine)]
+    return [machine for _, machine in request.machines()]
 
 
 def _calendars(request: Request) -> Sequence[ShiftCalendar]:
@@ -98,12 +98,20 @@ def _days_left_out(request: Request) -> str | None:
 
 def _calendars_not_kept(request: Request) -> str | None:
     """A spare calendar beside one that is kept is no mistake."""
-    if not _calendars(request) or request.plant.calendar or any(machine.calendar for machine in _machines(request)):
+    if not _calendars(request) or request.plant.calendar or any(request.other_calendar_keepers()):
+        return None
+    if any(machine.calendar for machine in _machines(request)):
         return None
     return (
         f"No machine keeps a calendar, so the plan ignores {listed([each.id for each in _calendars(request)], NAMED)}. "
         "To work in shifts, set plant.calendar, or a machine's calendar."
     )
+
+
+def _idle_move_cost(request: Request) -> str | None:
+    if request.options.move_cost and request.options.start_from is None:
+        return "move_cost has no effect, as there is no start_from to move from."
+    return None
 
 
 def _spent_downtime(request: Request, spans: Sequence[Span]) -> str | None:

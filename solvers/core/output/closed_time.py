@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from solvers.core.request.envelope import Machine, Request
+from solvers.core.request.envelope import Request
 from solvers.core.time.calendar import Calendar
 from solvers.core.time.clock import SECONDS
 from solvers.core.time.horizon import LAST_WEEKS, calendar_of, plant_calendars
@@ -67,8 +67,7 @@ def about_how_many(request: Request, until: float) -> int:
     weeks = 1 + int(min(until * SECONDS[request.time.unit] / SECONDS["week"], LAST_WEEKS))
     calendars = getattr(request.plant, "calendars", ())
     counts = {each.id: weeks * windows_a_week(each) + len(each.overtime) for each in calendars}
-    machines = [machine for _, _, machine in request.placed_machines() if isinstance(machine, Machine)]
-    return sum(len(each.downtime) + counts.get(calendar_of(request.plant, each), 0) for each in machines)
+    return sum(len(each.downtime) + counts.get(calendar_of(request.plant, each), 0) for _, each in request.machines())
 
 
 def _with_reasons(calendar: Calendar, until: float) -> ClosedTime:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import ConfigDict
 
+from solvers.core.check.fixed import fixed_work_of
 from solvers.core.check.gantt import Span
 from solvers.core.check.hours import hours_of
 from solvers.core.check.verdict import OrderOutcome, Reply
@@ -23,7 +24,7 @@ class Operation(NamedTuple):
     work: Span
     facts: Mapping[str, Any]
     """The model's own columns."""
-    fixed: bool = False
+    fixed: bool
 
     @property
     def late(self) -> bool:
@@ -135,6 +136,7 @@ def _operations_of_work(plan: Plan) -> Iterator[list[Operation]]:
     posted = {order.id: order for order in plan.request.orders}
     outcomes = {order.id: order for order in plan.result.orders}
     parts: Counter[str] = Counter()
+    fixed = fixed_work_of(plan.request)
 
     def operation(work: Span, place: int, name: str) -> Operation:
         step, order = f"{name}#{work.step}", posted[name]
@@ -144,7 +146,7 @@ def _operations_of_work(plan: Plan) -> Iterator[list[Operation]]:
         product = facts.pop("product", vars(order).get("product"))
         quantity = facts.pop("quantity", work.quantities[place] if work.quantities else plan.request.quantity_of(order))
         own = step if parts[step] == 1 else f"{step}.{parts[step]}"
-        return Operation(own, outcomes[name], product, _plainly(quantity), work, facts)
+        return Operation(own, outcomes[name], product, _plainly(quantity), work, facts, fixed.draws(work))
 
     for span in plan.spans:
         if span.kind == "work":

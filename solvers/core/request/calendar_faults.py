@@ -7,7 +7,7 @@ from functools import cache
 
 from solvers.core.faults import Fault, Path, repeated
 from solvers.core.request.calendars import ShiftPlant
-from solvers.core.request.envelope import Machine, Request, WhenClosed
+from solvers.core.request.envelope import Request, WhenClosed
 from solvers.core.request.limits import Limits, too_many
 from solvers.core.time.horizon import (
     FIRST_WEEKS,
@@ -42,7 +42,8 @@ def calendar_faults(request: Request, limits: Limits) -> Iterator[Fault]:
     yield from repeated("calendar", ids)
     known = dict.fromkeys(each.id for each in plant.calendars)
     naming: list[tuple[Path, str, str | None]] = [(("plant",), "the plant", plant.calendar)]
-    naming += ((path, f"machine {machine.id}", machine.calendar) for path, machine in _machines(request))
+    naming += ((path, f"machine {machine.id}", machine.calendar) for path, machine in request.machines())
+    naming += request.other_calendar_keepers()
     for path, owner, name in naming:
         if name is not None and name not in known:
             detail = f"{owner} keeps calendar {shown(name)}, which plant.calendars lacks{suggestion(name, known)}"
@@ -57,7 +58,7 @@ def refused_modes(request: Request, refuser: str, remedy: str = "use auto") -> I
     """For a method or model that takes only `fit`: a fault for each field that asks for `pause` or `run_on`."""
     asking: dict[Path, WhenClosed] = {
         (*path, "when_closed") if machine.when_closed else ("plant", "when_closed"): mode
-        for path, machine in _machines(request)
+        for path, machine in request.machines()
         if (mode := when_closed_of(request.plant, machine)) != "fit"
     }
     for path, mode in asking.items():
@@ -68,7 +69,7 @@ def kept_calendars(request: Request) -> Iterator[Fault]:
     """For a method that takes no shifts: each field that gives a machine some, with the calendar in words."""
     asking: dict[Path, str] = {
         (*path, "calendar") if machine.calendar else ("plant", "calendar"): name
-        for path, machine in _machines(request)
+        for path, machine in request.machines()
         if (name := calendar_of(request.plant, machine)) is not None
     }
     return (Fault(path, f"the calendar {name}") for path, name in asking.items())
@@ -81,7 +82,7 @@ class Fitting:
         self.matters = horizon_of(request) < math.inf
         """If not, all work fits."""
         self._request, self._remedy = request, remedy
-        self._shifts = {each.id: calendar_of(request.plant, each) for _, each in _machines(request)}
+        self._shifts = {each.id: calendar_of(request.plant, each) for _, each in request.machines()}
         self._room = cache(self._longest_work)
         self._soon, self._last = horizon_of(request), last_horizon(request)
 
@@ -115,16 +116,12 @@ class Fitting:
         return horizon - calendar.opens - calendar.closed.length_between(calendar.opens, horizon) + SLACK
 
 
-def _machines(request: Request) -> Iterator[tuple[Path, Machine]]:
-    return ((path, each) for path, _, each in request.placed_machines() if isinstance(each, Machine))
-
-
 def _window_count(request: Request, plant: ShiftPlant) -> int:
     """A machine with downtime needs its own copy of its calendar's windows."""
     sizes: dict[str | None, int] = {
         each.id: windows_a_week(each) * LAST_WEEKS + len(each.overtime) for each in plant.calendars
     }
-    own = (len(m.downtime) + sizes.get(calendar_of(plant, m), 0) for _, m in _machines(request) if m.downtime)
+    own = (len(m.downtime) + sizes.get(calendar_of(plant, m), 0) for _, m in request.machines() if m.downtime)
     return sum(sizes.values()) + sum(own)
 
 

@@ -9,20 +9,22 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple,
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    Discriminator,
     Field,
     ModelWrapValidatorHandler,
     PlainSerializer,
     PrivateAttr,
+    Tag,
     ValidationInfo,
     field_validator,
     model_validator,
 )
 
 from solvers.core.faults import Fault, Path
-from solvers.core.request.fields import Choice, Id, Instant, Meta, Numeric, Strict, Text
+from solvers.core.request.fields import MAP, ONE, Amount, Choice, Id, Instant, Meta, Numeric, Strict, Text
 from solvers.core.request.limits import Limits
 from solvers.core.time.clock import Clock, Unit, is_date, read_date_time, read_zone
-from solvers.core.wording import number
+from solvers.core.wording import number, shown
 
 R = TypeVar("R", bound="Request")
 T = TypeVar("T")
@@ -38,6 +40,8 @@ class Time(Strict):
     """An IANA time zone, for date-times that have no offset."""
     start: Text | None = None
     """The ISO 8601 date-time of instant 0."""
+    now: Annotated[float, Numeric(least=0, text="instant")] = 0
+    """No free work starts before it, nor its changeover. Fixed work that does is a fact."""
 
     @field_validator("zone")
     @classmethod
@@ -53,13 +57,30 @@ class Time(Strict):
             _read_start(start, info.data.get("zone"))
         return start
 
+    @field_validator("now", mode="before")
+    @classmethod
+    def _by_own_clock(cls, now: Any, info: ValidationInfo) -> Any:
+        """A `Time` is read before the request's clock is known. With a faulty one, `now` is not to blame."""
+        if not isinstance(now, str):
+            return now
+        if len(info.data) < 3:
+            return 0
+        if (instant := _clock(**info.data).instant(now)) < 0:
+            raise ValueError(f"is {shown(now)}, which is before time.start")
+        return instant
+
     @cached_property
     def clock(self) -> Clock:
-        if self.start is None:
-            return Clock(self.unit)
-        start = _read_start(self.start, self.zone)
-        zone = read_zone(self.zone) if self.zone else timezone(start.replace(tzinfo=UTC) - start)
-        return Clock(self.unit, start.astimezone(UTC), zone)
+        return _clock(self.unit, self.zone, self.start)
+
+
+def _clock(unit: Unit, zone: str | None, start: str | None) -> Clock:
+    if start is None:
+        return Clock(unit)
+    origin = _read_start(start, zone)
+    return Clock(
+        unit, origin.astimezone(UTC), read_zone(zone) if zone else timezone(origin.replace(tzinfo=UTC) - origin)
+    )
 
 
 def _read_start(start: str, zone: str | None) -> datetime:
@@ -149,6 +170,17 @@ class Machine(Resource, WindowHolder):
     when_closed: Choice[WhenClosed] | None = None
     """What work does at closing time: it must `fit` before, or may `pause` or `run_on`. By default the plant's."""
 
+    _taken: Sequence[KeptWindow] = PrivateAttr(default=())
+
+    @property
+    def taken(self) -> Sequence[KeptWindow]:
+        """In the free part of a request: when pins hold the machine. No work meets or pauses for such a window."""
+        return self._taken
+
+    @taken.setter
+    def taken(self, windows: Sequence[KeptWindow]) -> None:
+        self._taken = windows
+
 
 class Product(Strict):
     """The fields that an order may take from `plant.products`. A model's order class extends its product class."""
@@ -196,6 +228,12 @@ class Expansion:
     """By id, those that `Order.derived` has changed."""
 
 
+MoveCost = Annotated[
+    Annotated[Amount, Tag(ONE)] | Annotated[Choice[Literal["auto"]], Tag(MAP)],
+    Discriminator(lambda cost: MAP if isinstance(cost, str) and cost.lower() == "auto" else ONE),
+]
+
+
 class Options(Strict):
     """How to solve. Each model narrows `start_from` to its own schedule."""
 
@@ -209,6 +247,9 @@ class Options(Strict):
     """The most threads that the solve may use; by default the worker's setting."""
     start_from: Any = None
     """A schedule to improve on."""
+    move_cost: MoveCost = 0
+    """What it costs to move one order from `start_from`, in the objective's units. `"auto"` is the objective of
+    `start_from`, once mended, over the number of orders."""
     parameters: dict[str, Any] = Field(default_factory=dict)
     """The chosen method's own settings."""
 
@@ -241,6 +282,18 @@ class Request(Strict):
         """`options.parameters`, as an instance of the method's own class."""
         return self._parameters
 
+    @property
+    def fixed_entries(self) -> Sequence[Any]:
+        """Those of `fixed`, which a model that replans declares in the shape of its schedule."""
+        fixed = vars(self).get("fixed")
+        return fixed.entries if fixed else ()
+
+    def changed(self, **fields: Any) -> Self:
+        """A copy with these fields, which are not validated, and with nothing derived yet."""
+        copy = self.model_copy(update=fields)
+        copy._derived = {}
+        return copy
+
     def lot_of(self, order_id: str) -> str | None:
         """The id of the posted order that this one was cut from, if it is a lot."""
         return self._expansion.lot_of.get(order_id)
@@ -256,6 +309,14 @@ class Request(Strict):
     def placed_machines(self) -> Iterator["PlacedMachine"]:
         """Every machine of the plant, in the order of the Gantt chart's rows."""
         raise NotImplementedError
+
+    def machines(self) -> Iterator[tuple[Path, Machine]]:
+        """Those that can have a calendar, each with its place."""
+        return ((path, machine) for path, _, machine in self.placed_machines() if isinstance(machine, Machine))
+
+    def other_calendar_keepers(self) -> Iterator[tuple[Path, str, str]]:
+        """What keeps a calendar besides machines: its place, itself in words, and the calendar's id."""
+        return iter(())
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
         """What is wrong between fields. The core has seen to repeated order, product and machine ids.

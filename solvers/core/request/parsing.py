@@ -11,7 +11,8 @@ from solvers.core.faults import MAX_FAULTS, Fault, InvalidRequest, Path, repeate
 from solvers.core.model import AnyModel
 from solvers.core.request.calendar_faults import calendar_faults
 from solvers.core.request.envelope import Request, Time
-from solvers.core.request.fields import Reading, Strict
+from solvers.core.request.fields import Reading
+from solvers.core.request.fixed_faults import fixed_faults, refused_replanning
 from solvers.core.request.limits import Limits, too_many
 from solvers.core.request.products import (
     as_posted,
@@ -25,6 +26,7 @@ from solvers.core.request.products import (
     size_faults,
     take_from_products,
 )
+from solvers.core.request.schedules import Schedule
 from solvers.core.request.validation import validated
 from solvers.core.time.clock import Clock
 from solvers.core.wording import number, shown, suggestion
@@ -44,7 +46,7 @@ def parse_request(model: AnyModel, data: dict[str, Any], limits: Limits, found: 
         faults = chain(found, error.faults, _repeated_orders(data), more)
         raise InvalidRequest(faults, truncated=error.truncated) from None
     faults = chain(found, _repeated_orders(data), _faults_between_fields(model, request, reading, limits))
-    if listed := list(islice(faults, MAX_FAULTS + 1)):
+    if listed := list(islice(faults, MAX_FAULTS + 1)) or list(islice(fixed_faults(model, request), MAX_FAULTS + 1)):
         raise InvalidRequest(listed)
     cap_default_time(request, limits)
     return request
@@ -75,12 +77,14 @@ def parse_accepted(model: AnyModel, data: dict[str, Any]) -> Request:
     request: Request = validated(model.request, data, reading)
     take_from_products(request)
     expand(request)
+    if model.replanning and request.fixed_entries:
+        model.replanning.fill_in(request)
     _read_parameters(model, request, reading)
     return request
 
 
-def parse_schedule(model: AnyModel, request: Request, data: Any) -> Strict:
-    schedule: Strict = validated(model.schedule, data, Reading(request.time.clock))
+def parse_schedule(model: AnyModel, request: Request, data: Any) -> Schedule:
+    schedule: Schedule = validated(model.schedule, data, Reading(request.time.clock))
     return schedule
 
 
@@ -89,10 +93,14 @@ def _most_orders(model: AnyModel, limits: Limits) -> int:
 
 
 def _refuse_too_many(model: AnyModel, data: dict[str, Any], limits: Limits) -> None:
-    lists = {("orders",): _most_orders(model, limits), ("plant", "products"): limits.max_products}
+    lists = {
+        ("orders",): (_most_orders(model, limits), "max_orders"),
+        ("plant", "products"): (limits.max_products, "max_products"),
+        ("fixed", model.schedule.entries_field()): (limits.max_fixed, "max_fixed"),
+    }
     faults = [
-        too_many(path, count, path[-1], most, f"max_{path[-1]}")
-        for path, most in lists.items()
+        too_many(path, count, path[-1], most, setting)
+        for path, (most, setting) in lists.items()
         if (count := len(posted_list(data, *path))) > most
     ]
     if faults:
@@ -102,7 +110,7 @@ def _refuse_too_many(model: AnyModel, data: dict[str, Any], limits: Limits) -> N
 def clock_of(data: dict[str, Any]) -> Clock:
     """The clock of a request that is yet to be validated."""
     try:
-        return validated(Time, {} if data.get("time") is None else data["time"], Reading()).clock
+        return validated(Time, {} if data.get("time") is None else _without(data["time"], ("now",)), Reading()).clock
     except InvalidRequest:
         # The fault is listed with the others. A stand-in keeps every date from being blamed for it too.
         return Clock("minute", datetime(2027, 1, 1, tzinfo=UTC))
@@ -150,6 +158,7 @@ def _faults_of_options(
         hint = suggestion(options.method, model.methods)
         yield Fault(("options", "method"), f"{model.name} has no method {shown(options.method)}{hint}")
         return
+    yield from refused_replanning(model, method, request)
     most = limits.max_method_orders.get(f"{model.name}.{options.method}", method.max_orders)
     if most is not None and len(request.orders) > most:
         yield Fault(

@@ -33,22 +33,33 @@ class Incumbent(Generic[P]):
 
     The run may hold a better schedule still, which was posted as `start_from`, or moves fewer orders from it.
     A plan that ends past the run's horizon is held only until there is one that does not.
+
+    A search that heeds `run.move_cost` gives `moved`, an exact count. The scores held then include the move cost, so
+    no bound or proof may be drawn from them.
     """
 
-    def __init__(self, run: Run[Any], schedule_of: Callable[[P], Any], copy: Callable[[P], P] = deepcopy) -> None:
+    def __init__(
+        self,
+        run: Run[Any],
+        schedule_of: Callable[[P], Any],
+        copy: Callable[[P], P] = deepcopy,
+        moved: Callable[[P], int] | None = None,
+    ) -> None:
         self.run = run
-        self._schedule_of, self._copy = schedule_of, copy
+        self._schedule_of, self._copy, self._moved = schedule_of, copy, moved
         self._best: Scored[P] | None = None
         self._lock = threading.Lock()
 
     def offer(self, score: Score, plan: P) -> bool:
         """Take a copy of a complete plan if it beats the one held, and return whether it did."""
+        moved = self._moved(plan) if self._moved else None
+        priced = score if moved is None else score.with_moved(moved, self.run.move_cost)
         with self._lock:
-            if self._best is not None and not self._beats(score, self._best.score):
+            if self._best is not None and not self._beats(priced, self._best.score):
                 return False
             kept = self._copy(plan)
-            self._best = Scored(score, kept)
-            self.run.offer(score, lambda: self._schedule_of(kept))
+            self._best = Scored(priced, kept)
+            self.run.offer(score, lambda: self._schedule_of(kept), moved)
             return True
 
     def _beats(self, score: Score, held: Score) -> bool:

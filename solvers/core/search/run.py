@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
+from solvers.core.check.moved import Placements
 from solvers.core.result import Improvement
 from solvers.core.search.budget import Budget
 from solvers.core.search.score import Score
@@ -25,7 +26,7 @@ class Offer:
     score: Score
     build: Callable[[], Any]
     moved: int | None = None
-    """From `start_from`. It is counted only when it decides."""
+    """From `start_from`. Unless the search has counted them, that is done only when it decides."""
 
     @property
     def value(self) -> float:
@@ -60,6 +61,11 @@ class Run(Generic[S]):
         """How often the best schedule has improved, ties included, or been proved; and when that last was."""
         self.count_moved: Callable[[S], int] | None = None
         """With a `start_from`, the orders that a schedule moves from it."""
+        self.move_cost = 0.0
+        """Of each. The best schedule is the one whose objective plus that is least; bounds leave it out."""
+        self.start_places: Placements = {}
+        self.fixed_places: Placements = {}
+        """For `MoveCounter`: those of `start_from` as posted, and of the work that was taken out of the request."""
         self.horizon, self.horizon_grows, self.reached = math.inf, False, 0.0
         """How far the calendars are exact, whether they can be made longer, and the latest end of a plan past that."""
         self._ends_at_proof, self._proof_noted = ends_at_proof, False
@@ -77,14 +83,16 @@ class Run(Generic[S]):
 
     @property
     def proved(self) -> bool:
-        return self.best is not None and meets(self.best.value, self.bound)
+        """Whether no schedule can be better, move cost included."""
+        best = self.best
+        return best is not None and meets(best.value + self.move_cost * (best.moved or 0), self.bound)
 
     @property
     def outgrown(self) -> bool:
         """Whether the search must end, to begin again with a longer horizon."""
         return self.horizon_grows and self.reached > self.horizon
 
-    def offer(self, score: Score, build: Callable[[], S]) -> None:
+    def offer(self, score: Score, build: Callable[[], S], moved: int | None = None) -> None:
         """Offer a schedule. It is taken unless a better one is held, or it ends past the horizon.
 
         Offers are cheap: `build` is called only when the schedule is wanted, later and perhaps from another
@@ -94,7 +102,9 @@ class Run(Generic[S]):
             self.reach(score.end)
             return
         with self._lock:
-            offer, held = Offer(score._replace(objective=float(score.objective)), build), self.best
+            offer, held = Offer(score._replace(objective=float(score.objective)), build, moved), self.best
+            if self.move_cost and held is None:
+                self._count(offer)
             ours, theirs = self._comparable(offer, held) if held else [score, Score(math.inf)]
             if theirs.beats(ours):
                 return
@@ -102,7 +112,7 @@ class Run(Generic[S]):
             self.revision += 1
             if ours.beats(theirs):
                 self._note_gain()
-            if held is None or offer.value < held.value:
+            if held is None or offer.value < held.value or (self.move_cost and ours.beats(theirs)):
                 self._record()
 
     def reach(self, end: float) -> None:
@@ -160,15 +170,21 @@ class Run(Generic[S]):
             other.result()
         first.spent += sum(each.spent for each in budgets[1:])
 
-    def _comparable(self, *offers: Offer) -> list[Score]:
-        """Their scores, with the orders moved if all that counts before is equal."""
-        one, other = (each.score._replace(ties=each.score.ties[:1]) for each in offers)
+    def _comparable(self, offer: Offer, held: Offer) -> list[Score]:
+        """Their scores, with the orders moved where those may decide."""
+        if self.move_cost:
+            theirs = held.score.with_moved(self._count(held), self.move_cost)
+            hopeless = Score(theirs.objective).beats(offer.score)
+            return [offer.score if hopeless else offer.score.with_moved(self._count(offer), self.move_cost), theirs]
+        one, other = (each.score._replace(ties=each.score.ties[:1]) for each in (offer, held))
         if self.count_moved is None or not (one.ties and other.ties) or one.beats(other) or other.beats(one):
-            return [each.score for each in offers]
-        for each in offers:
-            if each.moved is None:
-                each.moved = self.count_moved(each.build())
-        return [each.score.with_moved(each.moved or 0) for each in offers]
+            return [offer.score, held.score]
+        return [each.score.with_moved(self._count(each)) for each in (offer, held)]
+
+    def _count(self, offer: Offer) -> int:
+        if offer.moved is None:
+            offer.moved = self.count_moved(offer.build()) if self.count_moved else 0
+        return offer.moved
 
     def _note_gain(self) -> None:
         self.gains, self.gained_at = self.gains + 1, self.budget.elapsed

@@ -5,12 +5,10 @@ from typing import Any, NamedTuple
 
 from solvers.core.tolerance import ROUNDING
 
-EQUAL_WITHIN = 1e-12
-"""Two values this close, relatively, differ only by the order in which they were summed."""
-
 
 def differ(one: float, other: float) -> bool:
-    return abs(one - other) > EQUAL_WITHIN * min(abs(one), abs(other))
+    """By more than the order in which they were summed can explain."""
+    return abs(one - other) > ROUNDING * min(abs(one), abs(other))
 
 
 class Score(NamedTuple):
@@ -28,9 +26,9 @@ class Score(NamedTuple):
                 return ours < theirs
         return False
 
-    def with_moved(self, moved: int) -> "Score":
-        """The orders moved from `start_from` count after the first tie, which is tardiness in every model."""
-        return self._replace(ties=(*self.ties[:1], moved, *self.ties[1:]))
+    def with_moved(self, moved: int, move_cost: float = 0.0) -> "Score":
+        """The orders moved from `start_from` pay their cost, and count after the first tie, which is tardiness."""
+        return Score(self.objective + move_cost * moved, (*self.ties[:1], moved, *self.ties[1:]), self.end)
 
 
 def ties_of(terms: Mapping[str, Any]) -> tuple[float, ...]:

@@ -14,8 +14,11 @@ from solvers.core.time.windows import NO_WINDOWS, WindowSet, merged, tournament
 FIT, PAUSE, RUN_ON = range(3)
 """In the order of `WhenClosed`."""
 
-MACHINE = record(first="i8", past="i8", first_down="i8", past_down="i8", when_closed="i8")
-"""A machine is closed in the windows from `first` up to `past`. If it runs on, the other two hold its downtime."""
+MACHINE = record(
+    first="i8", past="i8", first_down="i8", past_down="i8", first_pin="i8", past_pin="i8", when_closed="i8"
+)
+"""A machine is closed in the windows from `first` up to `past`. Two more lists are parts of that time: its
+downtime, if it runs on, and the windows taken by pins."""
 WINDOW = record(start="f8", end="f8", lost="f8")
 """`lost` is the length of the machine's earlier windows."""
 
@@ -46,7 +49,7 @@ def calendars_of(calendars: Iterable[Calendar]) -> Calendars:
     opens, machines = [], []
     for each in calendars:
         down = place(each.down if each.when_closed == "run_on" else NO_WINDOWS)
-        machines.append((*place(each.closed), *down, get_args(WhenClosed).index(each.when_closed)))
+        machines.append((*place(each.closed), *down, *place(each.taken), get_args(WhenClosed).index(each.when_closed)))
         opens.append(each.opens)
     windows, endless = np.empty(size, WINDOW), [np.inf]
     windows["start"] = np.concatenate([part for each in lists for part in (each.start, endless)])
@@ -86,7 +89,8 @@ def all_work_fits(calendars: Calendars) -> bool:
 def pause_together(calendars: Calendars) -> bool:
     """Whether all machines pause, at the same times. Counted in open time, such a plant never closes."""
     machines = calendars.machines
-    return bool((machines["when_closed"] == PAUSE).all() and (machines["first"] == machines["first"][0]).all())
+    alike = (machines["first"] == machines["first"][0]).all() and not machines["first_pin"].any()
+    return bool((machines["when_closed"] == PAUSE).all() and alike)
 
 
 def closed_windows(calendars: Calendars, machine: int) -> WindowSet:
@@ -100,7 +104,8 @@ def idle_windows(calendars: Calendars, machine: int, longest_work: float) -> Win
     if own["when_closed"] != RUN_ON:
         return closed
     unreached = merged(np.where(closed.start > 0, closed.start + longest_work, 0.0), closed.end)
-    return unreached | _window_set(calendars, own["first_down"], own["past_down"])
+    down = _window_set(calendars, own["first_down"], own["past_down"])
+    return unreached | down | _window_set(calendars, own["first_pin"], own["past_pin"])
 
 
 def open_stretches(calendars: Calendars, machine: int) -> tuple[Floats, Floats]:

@@ -17,7 +17,11 @@ START_MARGIN = 20 * EPS
 
 
 class Calendar:
-    """When one machine can work: from `opens` on, outside `closed`, which is its downtime and its shifts' closures."""
+    """When one machine can work: from `opens` on, outside `closed`.
+
+    That is its downtime, its shifts' closures and the windows `taken` by pins. Whatever `when_closed` says, no work
+    spans one of the last, or lies in it.
+    """
 
     def __init__(
         self,
@@ -25,9 +29,11 @@ class Calendar:
         down: WindowSet = NO_WINDOWS,
         shifts: Closures = NO_SHIFTS,
         when_closed: WhenClosed = "fit",
+        taken: WindowSet = NO_WINDOWS,
     ) -> None:
-        self.opens, self.down, self.shifts, self.closed = max(0.0, opens), down, shifts, down | shifts.shut
-        matters = shifts.shut if when_closed == "run_on" else self.closed
+        self.opens, self.down, self.shifts, self.taken = max(0.0, opens), down, shifts, taken
+        self.closed = down | shifts.shut | taken
+        matters = shifts.shut if when_closed == "run_on" else down or shifts.shut
         self.when_closed: WhenClosed = when_closed if matters else "fit"
         """`fit` wherever the posted mode would make no difference."""
 
@@ -38,7 +44,7 @@ class Calendar:
     @cached_property
     def rule(self) -> Hashable:
         """Machines with one rule place all work alike, once both are available."""
-        return self.when_closed, self.closed.key, self.down.key if self.when_closed == "run_on" else b""
+        return self.when_closed, self.closed.key, self.taken.key, self.down.key if self.when_closed == "run_on" else b""
 
     @property
     def key(self) -> Hashable:
@@ -48,6 +54,15 @@ class Calendar:
     def place(self, ready: float, work: float, changeover: float = 0.0, free: float = 0.0) -> tuple[float, float]:
         """The earliest start and end of work. Its changeover may come before `ready`, but not before `free`."""
         free = max(free, self.opens)
+        while self.taken:
+            start, end = self._place(ready, work, changeover, free)
+            pin = bisect_right(self.taken.end, free)
+            if pin == len(self.taken) or end <= self.taken.start[pin] + SLACK:
+                return start, end
+            free = float(self.taken.end[pin])
+        return self._place(ready, work, changeover, free)
+
+    def _place(self, ready: float, work: float, changeover: float, free: float) -> tuple[float, float]:
         start = max(free + changeover, ready)
         if not self.closed or changeover + work <= 0:
             return start, start + work
@@ -72,6 +87,10 @@ class Calendar:
         if self.closed:
             real = np.flatnonzero((changeover + work > 0) & np.isfinite(end))
             start[real], end[real] = self._place_each(start[real], ready[real], work[real], changeover[real])
+        if self.taken:
+            pin = np.searchsorted(self.taken.end, np.where(changeover > 0, self.opens, start), side="right")
+            for met in np.flatnonzero(np.isfinite(end) & (end > np.append(self.taken.start, np.inf)[pin] + SLACK)):
+                start[met], end[met] = self.place(ready[met], work[met], changeover[met])
         return start, end
 
     @cached_property

@@ -12,7 +12,7 @@ from solvers.core.request.envelope import Machine, Request, WhenClosed, forget_d
 from solvers.core.time.calendar import Calendar
 from solvers.core.time.clock import SECONDS
 from solvers.core.time.shifts import NO_SHIFTS, Closures, closures
-from solvers.core.time.windows import WindowSet, posted
+from solvers.core.time.windows import WindowSet, held_by_pins, posted
 
 FIRST_WEEKS, LAST_WEEKS = 4, 522
 """A horizon is the first times a power of two, or the last, which is ten years."""
@@ -33,6 +33,11 @@ def when_closed_of(plant: ShiftPlant, machine: Machine) -> WhenClosed:
 def plant_calendars(request: Request, until: float | None = None) -> Mapping[str, Calendar]:
     """By machine, in the order of `placed_machines`. Exact up to `until`, by default the solve's horizon."""
     return _expansions(request).at(horizon_of(request, until or 0.0))
+
+
+def staffed_calendar(request: Request, machine: str, others: frozenset[str], until: float | None = None) -> Calendar:
+    """A machine's, for work that stops also while any of these calendars of `other_calendar_keepers` is closed."""
+    return _expansions(request).staffed(machine, others, horizon_of(request, until or 0.0))
 
 
 def horizon_of(request: Request, until: float = 0.0) -> float:
@@ -71,12 +76,13 @@ class _Expansions:
     def __init__(self, request: Request) -> None:
         plant = request.plant if isinstance(request.plant, ShiftPlant) else ShiftPlant()
         self._clock = request.time.clock
-        self._machines: list[tuple[Machine, WindowSet, str | None, WhenClosed]] = [
-            (machine, posted(machine.downtime), calendar_of(plant, machine), when_closed_of(plant, machine))
-            for _, _, machine in request.placed_machines()
-            if isinstance(machine, Machine)
-        ]
-        kept = {name for _, _, name, _ in self._machines}
+        self._machines: dict[str, tuple[Machine, WindowSet, str | None, WhenClosed]] = {
+            machine.id: (machine, posted(machine.downtime), calendar_of(plant, machine), when_closed_of(plant, machine))
+            for _, machine in request.machines()
+        }
+        kept = {name for _, _, name, _ in self._machines.values()}
+        kept.update(name for _, _, name in request.other_calendar_keepers())
+        self._unions: dict[tuple[frozenset[str | None], float], Closures] = {}
         self._rules: list[ShiftCalendar] = [each for each in plant.calendars if each.id in kept]
         self._closures: dict[float, dict[str | None, Closures]] = {}
         self._calendars: dict[float, dict[str, Calendar]] = {}
@@ -89,12 +95,21 @@ class _Expansions:
 
     def at(self, horizon: float) -> dict[str, Calendar]:
         if horizon not in self._calendars:
-            shifts = self.closures(horizon)
-            self._calendars[horizon] = {
-                machine.id: Calendar(machine.available_from, down, shifts.get(name, NO_SHIFTS), when_closed)
-                for machine, down, name, when_closed in self._machines
-            }
+            self._calendars[horizon] = {name: self.staffed(name, frozenset(), horizon) for name in self._machines}
         return self._calendars[horizon]
+
+    def staffed(self, name: str, others: frozenset[str], horizon: float) -> Calendar:
+        machine, down, own, when_closed = self._machines[name]
+        shifts = self._union(others | {own} if own else others, horizon)
+        return Calendar(machine.available_from, down, shifts, when_closed, held_by_pins(machine.taken))
+
+    def _union(self, names: frozenset[str | None], horizon: float) -> Closures:
+        if (names, horizon) not in self._unions:
+            shut, holidays = NO_SHIFTS
+            for each in map(self.closures(horizon).__getitem__, names):
+                shut, holidays = shut | each.shut, holidays | each.holidays
+            self._unions[names, horizon] = Closures(shut, holidays)
+        return self._unions[names, horizon]
 
 
 @once_per_request

@@ -2,7 +2,8 @@
 
 A caller says what the work is and when it is ready, and is told when it starts and ends. Work that is done before
 the machine next closes is placed inline. All else goes to `_place_at_closing`, which alone knows the three modes.
-Work of no length, with no changeover, may also lie in closed time. Later readiness never gives an earlier end.
+Work of no length, with no changeover, may also lie in closed time, though not within a pin. Later readiness
+never gives an earlier end.
 """
 
 import numpy as np
@@ -101,10 +102,21 @@ def closing_time(calendars: Calendars, machine: int, instant: float) -> float:
     own, windows = calendars.machines[machine], calendars.windows
     closing = windows[next_window(calendars, machine, instant)].start + SLACK
     if own.when_closed == PAUSE and instant <= closing - 2 * SLACK:
-        return np.inf
+        pin = _next_pin(calendars, machine, instant)
+        if pin == np.inf:
+            return np.inf
+        return instant + open_time_until(calendars, machine, pin) - open_time_until(calendars, machine, instant) + SLACK
     if own.when_closed == FIT or instant + START_MARGIN > closing:
         return closing
-    return windows[_first_to_end_after(windows, own.first_down, own.past_down, instant)].start + SLACK
+    down = windows[_first_to_end_after(windows, own.first_down, own.past_down, instant)].start
+    return min(down, _next_pin(calendars, machine, instant)) + SLACK
+
+
+@inline
+def _next_pin(calendars: Calendars, machine: int, instant: float) -> float:
+    """The start of the first that ends after the instant."""
+    own, windows = calendars.machines[machine], calendars.windows
+    return windows[_first_to_end_after(windows, own.first_pin, own.past_pin, instant)].start
 
 
 @inline
@@ -122,14 +134,20 @@ def open_time_until(calendars: Calendars, machine: int, instant: float) -> float
 
 
 @hot
-def instant_after(calendars: Calendars, machine: int, open_time: float) -> float:
-    """The first instant at which `open_time_until` is so much."""
-    own = calendars.machines[machine]
-    return open_time + calendars.windows[_first_to_start_after(calendars.windows, own.first, own.past, open_time)].lost
-
-
-@hot
 def _place_at_closing(
+    calendars: Calendars, machine: int, cursor: int, free: float, release: float, changeover: float, work: float
+) -> tuple[float, float, int]:
+    own, windows = calendars.machines[machine], calendars.windows
+    pin = _first_to_end_after(windows, own.first_pin, own.past_pin, free)
+    while True:
+        start, end, after = _place_by_mode(calendars, machine, cursor, free, release, changeover, work)
+        if end <= windows[pin].start + SLACK:
+            return start, end, after
+        free, pin = windows[pin].end, pin + 1
+
+
+@inline
+def _place_by_mode(
     calendars: Calendars, machine: int, cursor: int, free: float, release: float, changeover: float, work: float
 ) -> tuple[float, float, int]:
     own, windows, gaps = calendars.machines[machine], calendars.windows, calendars.gaps

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from solvers.core.request.envelope import KeptWindow
+from solvers.core.tolerance import SLACK
 
 Array = np.ndarray[Any, np.dtype[Any]]
 
@@ -76,6 +77,11 @@ def posted(windows: Sequence[KeptWindow]) -> WindowSet:
     if not windows:
         return NO_WINDOWS
     return merged(np.array([each.start for each in windows], float), np.array([each.end for each in windows], float))
+
+
+def held_by_pins(windows: Sequence[KeptWindow]) -> WindowSet:
+    """A pin of no length gets one that the searches can see, and that the rules forgive."""
+    return posted([KeptWindow(each.start, max(each.end, each.start + 3 * SLACK)) for each in windows])
 
 
 def tournament(values: Array) -> Array:

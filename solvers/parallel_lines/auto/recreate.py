@@ -8,7 +8,7 @@ import math
 from solvers.core.objective import TARDINESS, order_cost
 from solvers.core.search.jit import hot, inline
 from solvers.core.search.rng import uniform
-from solvers.core.search.score import EQUAL_WITHIN
+from solvers.core.tolerance import ROUNDING
 from solvers.parallel_lines.arrays.plant import Plant, with_weights
 from solvers.parallel_lines.auto.neighbours import Neighbours
 from solvers.parallel_lines.auto.state import EXCESS_PRICE, Search
@@ -153,7 +153,7 @@ def _finish(
     for index in range(1, partial.touched[0] + 1):
         line = partial.touched[index]
         totals = partial.lines[line]
-        if 1 < totals.count <= LONGEST_LINE and abs(totals.end - totals.saved_end) > EQUAL_WITHIN * totals.end:
+        if 1 < totals.count <= LONGEST_LINE and abs(totals.end - totals.saved_end) > ROUNDING * totals.end:
             saved, priced = resequence(plant, three_opt, partial.sequences, line, totals.count)
             totals.end -= saved
             search.state[0].moves += priced

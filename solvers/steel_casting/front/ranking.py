@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from solvers.core.check.moved import Placements, moved
+from solvers.core.check.moved import moved, placements
 from solvers.core.faults import SolverError
 from solvers.core.front import Front, Point, Ranks
 from solvers.core.tolerance import EPS, exceeds, meets
@@ -98,14 +98,10 @@ def preference(cost: float, point: Costed) -> tuple[float, float]:
 
 def moved_counter(request: CastingRequest) -> Callable[[CastingSchedule], int] | None:
     """Counts the operations that a schedule moves from `start_from`, if there is one."""
-
-    def placements(schedule: CastingSchedule) -> Placements:
-        return {(each.order, each.stage, 0): (each.machine, each.start) for each in schedule.operations}
-
     if request.options.start_from is None:
         return None
-    start = placements(request.options.start_from)
-    return lambda schedule: moved(start, placements(schedule))
+    start = placements(request.options.start_from.operations)
+    return lambda schedule: moved(start, placements(schedule.operations))
 
 
 def linear_assignment(points: int, weights: CastingWeights) -> list[int]:

@@ -100,12 +100,10 @@ def test_a_changeover_may_come_before_the_release(cases):
             assert (start, free) == wanted
 
 
-def test_open_time_and_instants_convert_both_ways(cases):
+def test_open_time_is_counted(cases):
     for machine, _, calendars, _ in cases[:50]:
         passed = np.cumsum([is_open(machine | {"available_from": 0}, hour) for hour in range(HORIZON)])
         assert [kernels.open_time_until(calendars, 1, hour + 1.0) for hour in range(HORIZON)] == passed.tolist()
-        for amount in range(1, passed[-1]):
-            assert kernels.instant_after(calendars, 1, float(amount)) == np.searchsorted(passed, amount) + 1
 
 
 def test_open_stretches_hold_just_the_open_hours(cases):
