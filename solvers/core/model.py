@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
-from solvers.core.check.gantt import Span
+from solvers.core.check.gantt import ResourceLoad, Span
 from solvers.core.check.lateness import Trace
 from solvers.core.check.verdict import Kpis, Verdict
 from solvers.core.faults import Fault
@@ -80,6 +80,8 @@ class Model(Generic[R, S]):
     spans: Callable[[R, S], Iterable[Span]]
     """The Gantt bars of a valid schedule, downtime aside."""
     example: Callable[[], dict[str, Any]]
+    loads: Callable[[R, S], Iterable[ResourceLoad]] | None = None
+    """With tools and crews: what a valid schedule holds of each."""
     traces: Callable[[R, S, list[int]], Iterable[Trace]] | None = None
     """With due dates: how each of these late orders, given by index, went through a valid schedule."""
     front: Callable[[R, list[S], bool], Front] | None = None

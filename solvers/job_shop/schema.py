@@ -19,8 +19,8 @@ from solvers.core.request.envelope import (
     Resource,
     Window,
     WindowHolder,
-    _whole_days,
     once_per_request,
+    whole_days,
 )
 from solvers.core.request.fields import (
     Amount,
@@ -71,7 +71,7 @@ class ShopResource(Resource, WindowHolder):
     capacity: Positive = 1
     calendar: Id | None = None
     """One of the plant's `calendars`. With none it is always there, whatever the plant's `calendar` is."""
-    absences: Annotated[list[ShopAbsence], BeforeValidator(_whole_days)] = Field(
+    absences: Annotated[list[ShopAbsence], BeforeValidator(whole_days)] = Field(
         default_factory=list, max_length=MAX_ABSENCES
     )
     """Times when some of it cannot be held. Work does not pause over one, but keeps clear of it."""

@@ -99,12 +99,12 @@ class Audit:
         """Whether work of this length that starts so on the machine ends so."""
         return self.hours[machine].lasts(start, end, work)
 
-    def fact(self, machine: str, start: float, end: float, orders: Sequence[str]) -> None:
+    def fact(self, machine: str, start: float, end: float, orders: Sequence[str], hours: Hours | None = None) -> None:
         """In place of `work`, for a fixed entry that has begun."""
         if exceeds(start, end):
             detail = f"{listed(orders)} ends at {number(end)}, before its start at {number(start)}"
             self.fail("duration", detail, orders, machine)
-        hours = self.hours[machine]
+        hours = hours or self.hours[machine]
         self.worked[machine] += hours.worked(start, end)
         self._worked_before_start[machine] += min(0.0, end) - min(0.0, start)
         self._worked_while_open[machine] += hours.open_between(max(hours.opens, start), max(hours.opens, end))
@@ -118,10 +118,14 @@ class Audit:
         changeover: float = 0.0,
         *,
         is_pin: bool = False,
+        staffed: tuple[Hours, Hours] | None = None,
     ) -> None:
-        """Work and the changeover before it keep to the machine's calendar. Only a pin's may begin before now."""
-        hours = self.hours[machine]
-        begins = hours.begins(start, changeover)
+        """Work and the changeover before it keep to the machine's calendar. Only a pin's may begin before now.
+
+        `staffed` has the hours of the work and of the changeover, where they need more than the machine.
+        """
+        hours, changing = staffed or (self.hours[machine],) * 2
+        begins = changing.begins(start, changeover)
         if self._now and not is_pin and exceeds(self._now, begins):
             detail = f"{machine} starts {listed(orders)} at {number(begins)}, but time.now is {number(self._now)}"
             self.fail("now", detail, orders, machine)
@@ -132,7 +136,10 @@ class Audit:
             self.fail("available_from", detail, orders, machine)
         self.worked[machine] += hours.worked(start, end)
         self._worked_while_open[machine] += hours.open_between(start, end)
-        if hours.ever_closes and (breach := _breach(hours, begins, start, end)):
+        breach = _breach(hours, begins, start, end) if hours.ever_closes else None
+        if not breach and changing is not hours:
+            breach = _breach(changing, begins, start, start)
+        if breach:
             rule, when = breach
             detail = f"{machine} works on {listed(orders)} from {number(begins)} to {number(end)}, {when}"
             self.fail(rule, detail, orders, machine)

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
+from solvers.core.check.hours import Hours
+from solvers.core.request.envelope import Resource
+
 Kind = Literal["work", "setup", "blocked", "downtime"]
 
 
 class Span(NamedTuple):
     """A model gives a setup directly before its work, and blocking directly after. The core adds closed time.
 
-    The fields after `orders` are for work alone.
+    The fields after `orders` are for work alone, but for `hours`.
     """
 
     row: str
@@ -28,3 +31,14 @@ class Span(NamedTuple):
     """The length of the setup before it, without pauses."""
     describe: Callable[[Any], Mapping[str, Any]] = lambda order: {}
     """For one of its orders: the model's own columns, and any `product` or `quantity` that is not the order's."""
+    hours: Hours | None = None
+    """When it does not pause, if that is not simply when its machine is open."""
+
+
+class ResourceLoad(NamedTuple):
+    """How much of a tool or crew is in use over time."""
+
+    resource: Resource
+    capacity: float
+    stretches: Sequence[Sequence[float]]
+    """Each is a start, an end, the amount held and the amount absent. Between them both amounts are 0."""

@@ -39,6 +39,18 @@ class Lengthening(NamedTuple):
     orders: Sequence[str]
 
 
+class Loss(NamedTuple):
+    """Time that an order lost at `machine`, and to whom."""
+
+    time: float
+    cause: Literal["capacity", "grouped", "held", "resource", "predecessor"]
+    machine: str
+    orders: Sequence[str]
+    closed: float = 0.0
+    """How long the machine was closed meanwhile."""
+    resource: str | None = None
+
+
 class Trace(NamedTuple):
     """One late order's way through the plant."""
 
@@ -52,18 +64,11 @@ class Trace(NamedTuple):
     """Where it would complete alone."""
     waits: Sequence[Wait]
     lengthenings: Sequence[Lengthening] = ()
+    losses: Sequence[Loss] = ()
+    """Those whose cause the model has found itself, since a machine's own past does not show it."""
 
 
-class _Loss(NamedTuple):
-    time: float
-    cause: Literal["capacity", "grouped", "held"]
-    machine: str
-    orders: Sequence[str]
-    closed: float = 0.0
-    """How long the machine was closed meanwhile."""
-
-
-class _Timeline:
+class Timeline:
     """Sorted stretches that do not overlap, with running totals."""
 
     def __init__(self, stretches: Iterable[tuple[float, float, Sequence[str]]]) -> None:
@@ -92,6 +97,11 @@ class _Timeline:
     def within(self, start: float, end: float) -> range:
         return range(bisect_right(self._ends, start), bisect_left(self._starts, end))
 
+    def last_end(self, start: float, end: float) -> float:
+        """Of the stretches in that time, but no later than its end. With none, its start."""
+        met = self.within(start, end)
+        return min(end, self._ends[met[-1]]) if met else start
+
     def covered(self, start: float, end: float) -> float:
         met = self.within(start, end)
         if not met or end <= start:
@@ -110,14 +120,14 @@ class Explainer:
         for span in spans:
             rows[span.row].append((span.start, span.end, span.orders))
         self._hours = hours_of(request)
-        self._busy = {machine: _Timeline(rows[machine]) for machine in self._hours}
-        self._closures = "downtime"
-        self._fixed_on: dict[str, _Timeline] = {}
+        self._busy = {machine: Timeline(rows[machine]) for machine in self._hours}
+        self._closures, self._has_crews = "downtime", any(request.other_calendar_keepers())
+        self._fixed_on: dict[str, Timeline] = {}
         self._ends_fixed: dict[str, Span] = {}
         """By order, its last work if that is fixed."""
         if request.fixed_entries:
             self._note_fixed_work(fixed_work_of(request), spans)
-        if any(hours.has_shifts for hours in self._hours.values()):
+        if any(hours.has_shifts for hours in self._hours.values()) or self._has_crews:
             has_downtime = any(each.down or each.opens for each in plant_calendars(request).values())
             self._closures = "closing time or downtime" if has_downtime else "closing time"
 
@@ -128,7 +138,7 @@ class Explainer:
         rows = defaultdict(list)
         for span in filter(fixed.draws, work):
             rows[span.row].append((span.start, span.end, span.orders))
-        self._fixed_on = {machine: _Timeline(stretches) for machine, stretches in rows.items()}
+        self._fixed_on = {machine: Timeline(stretches) for machine, stretches in rows.items()}
 
     def why_if_fixed(self, order: OrderOutcome) -> Why | None:
         """Such an order needs no trace, as no search had a say."""
@@ -146,27 +156,29 @@ class Explainer:
             text = f"{opening}. Even alone in the plant it would be done only at {self._instant(trace.earliest)}"
             text += f", {self._blame(order.due, trace)}."
             return Why(cause="impossible", machine=trace.machine, behind=[], text=text)
-        losses = [loss for wait in trace.waits for loss in self._losses(order.id, wait)]
-        losses += (_Loss(each.lost, "grouped", each.machine, each.orders) for each in trace.lengthenings)
+        losses = [*trace.losses, *(loss for wait in trace.waits for loss in self._losses(order.id, wait))]
+        losses += (Loss(each.lost, "grouped", each.machine, each.orders) for each in trace.lengthenings)
         totals: dict[str, float] = defaultdict(float)
         for loss in losses:
             totals[loss.cause] += loss.time
-        fallback = _Loss(order.lateness, "held", trace.machine, ())
+        fallback = Loss(order.lateness, "held", trace.machine, ())
         worst = max(losses, key=lambda loss: (totals[loss.cause], loss.time), default=fallback)
         worst = worst if worst.time > EPS else fallback
         behind = list(worst.orders[:MAX_BEHIND])
         remarks = self._closing(worst, order, trace) + self._fixed_ahead(order, trace)
         text = f"{opening}: {self._told(worst)}.{remarks}"
-        return Why(cause=worst.cause, machine=worst.machine, behind=behind, text=text)
+        return Why(cause=worst.cause, machine=worst.machine, behind=behind, resource=worst.resource, text=text)
 
     def _fixed_ahead(self, order: OrderOutcome, trace: Trace) -> str:
         found: dict[str, None] = {}
+        for loss in trace.losses:
+            found |= dict.fromkeys(name for name in loss.orders if name in self._ends_fixed)
         for machine, start, end, *_ in trace.waits:
             if machine in self._fixed_on and end - start > EPS:
                 found |= dict.fromkeys(self._fixed_on[machine].last_served(start + EPS, end - EPS, but=order.id))
         return f" Fixed work was in the way: {listed(found, most=3)}." if found else ""
 
-    def _losses(self, order: str, wait: Wait) -> Iterator[_Loss]:
+    def _losses(self, order: str, wait: Wait) -> Iterator[Loss]:
         machine, start, end = wait.machine, wait.start, wait.end
         if end - start <= EPS:
             return
@@ -180,11 +192,11 @@ class Explainer:
         pushed = min(idle, self._shut(machine, ready, end)) if taken + grouped > EPS else 0.0
         closed = end - start - self._hours[machine].open_between(start, end)
         if taken > 0:
-            yield _Loss(taken + pushed * (taken >= grouped), "capacity", machine, ahead, closed)
+            yield Loss(taken + pushed * (taken >= grouped), "capacity", machine, ahead, closed)
         if grouped > 0:
-            yield _Loss(grouped + pushed * (taken < grouped), "grouped", machine, wait.awaited, closed)
+            yield Loss(grouped + pushed * (taken < grouped), "grouped", machine, wait.awaited, closed)
         if idle > pushed:
-            yield _Loss(idle - pushed, "held", machine, (), closed)
+            yield Loss(idle - pushed, "held", machine, (), closed)
 
     def _shut(self, machine: str, start: float, end: float) -> float:
         """Closed time in a wait, and the open time before its last window if the machine stood idle into it."""
@@ -202,9 +214,10 @@ class Explainer:
             return f"because the plan was made at {self._instant(self._now)}, with too little time left for its work"
         if exceeds(trace.without_downtime, due):
             return "because its release comes too late"
-        return f"because of {self._closures}: a machine that it needs is not available in time"
+        needed = "a machine or resource" if self._has_crews else "a machine"
+        return f"because of {self._closures}: {needed} that it needs is not available in time"
 
-    def _closing(self, loss: _Loss, order: OrderOutcome, trace: Trace) -> str:
+    def _closing(self, loss: Loss, order: OrderOutcome, trace: Trace) -> str:
         """Closed time within the wait, or for work that pauses, within the delay that the wait caused."""
         hours, closed = self._hours[loss.machine], loss.closed
         if hours.when_closed == "pause" and order.completion is not None:
@@ -214,11 +227,15 @@ class Explainer:
         cause = "Closing time" if hours.has_shifts else "Downtime"
         return f" {cause} had a part in that: {loss.machine} was closed for {self._spoken(closed)}."
 
-    def _told(self, loss: _Loss) -> str:
+    def _told(self, loss: Loss) -> str:
         time = self._spoken(loss.time)
         others = listed(loss.orders) if len(loss.orders) <= 3 else f"{', '.join(loss.orders[-3:])} and others"
         if loss.cause == "capacity":
             return f"it waited {time} for {loss.machine}, behind {others}"
+        if loss.cause == "resource":
+            return f"it waited {time} for {loss.resource}, which was " + (f"held by {others}" if others else "absent")
+        if loss.cause == "predecessor":
+            return f"it waited {time} for {others} to be complete"
         if loss.cause == "grouped":
             return f"it lost {time} at {loss.machine} by running together with {others}"
         return f"nothing was in its way, but the plan holds it for {time} while {loss.machine} stands idle"

@@ -47,7 +47,9 @@ def _calendars(request: Request) -> Sequence[ShiftCalendar]:
 def _window_lists(request: Request) -> list[tuple[str, WindowHolder, list[KeptWindow]]]:
     """Each in words, with its holder."""
     downtime = [(f"the downtime of {each.id}", each, each.downtime) for each in _machines(request)]
-    return [*downtime, *((f"the overtime of {each.id}", each, each.overtime) for each in _calendars(request))]
+    overtime = [(f"the overtime of {each.id}", each, each.overtime) for each in _calendars(request)]
+    resources = getattr(request.plant, "resources", ())
+    return [*downtime, *overtime, *((f"the absences of {each.id}", each, each.absences) for each in resources)]
 
 
 def _ignored_due_dates(request: Request, orders: Sequence[OrderOutcome]) -> str | None:

@@ -75,15 +75,35 @@ class GanttClosed(Reply):
     reason: list[Reason]
 
 
+class GanttLoad(Reply):
+    start: float
+    end: float
+    amount: float
+    """What work and changeovers hold."""
+    absent: float
+    start_at: str | None = omitted_if_none()
+    end_at: str | None = omitted_if_none()
+
+
+class GanttResource(Reply):
+    id: str
+    capacity: float
+    load: list[GanttLoad]
+    """In order of time. Between these stretches, none of it is held or absent."""
+    meta: dict[str, Any] | None = omitted_if_none()
+
+
 class Gantt(Reply):
     model: str
     time: GanttTime
     cycle_time: float | None = omitted_if_none()
     """Of a plan that repeats. The bars are one cycle, and what passes its end goes on at 0."""
     rows: list[GanttRow]
+    resources: list[GanttResource] | None = omitted_if_none()
+    """The tools and crews of a job shop."""
     bars: list[GanttBar]
     closed: list[GanttClosed] | None = omitted_if_none()
-    """Only in the compact form, which has no `downtime` bars, no `pauses` and no date-times on its bars."""
+    """Only in the compact form, which has no `downtime` bars, no `pauses` and no date-times on bars or loads."""
 
 
 def compact_gantt(plan: Plan) -> dict[str, Any]:
@@ -93,18 +113,18 @@ def compact_gantt(plan: Plan) -> dict[str, Any]:
         for machines, windows in shared_closed_time(plan.request, plan.end)
     ]
     drawn = [bar for each in activities(plan).values() for bar in bars(plan, each)]
-    return _head(plan) | {"bars": drawn, "closed": closed}
+    return _head(plan, dated=False) | {"bars": drawn, "closed": closed}
 
 
 def gantt_json(plan: Plan) -> Iterator[bytes]:
     """A `Gantt` in full, as pieces of JSON text."""
     closed = {row: windows for rows, windows in shared_closed_time(plan.request, plan.end) for row in rows}
     refuse_too_many(sum(len(each.start) for each in closed.values()), "Ask for it with compact=true")
-    yield to_json(_head(plan))[:-1] + b',"bars":['
+    yield to_json(_head(plan, dated=True))[:-1] + b',"bars":['
     closed_bars, comma = _ClosedBars(plan), b""
     for row, each in activities(plan).items():
         busy = bars(plan, each)
-        _add_pauses_and_dates(plan, busy)
+        _add_pauses_and_dates(plan, busy, each)
         texts = [to_json(bar) for bar in busy]
         if windows := closed.get(row):
             texts += closed_bars.texts(row, windows)
@@ -125,14 +145,26 @@ def bars(plan: Plan, of_a_machine: Sequence[Activity]) -> list[Bar]:
     return drawn
 
 
-def _head(plan: Plan) -> dict[str, Any]:
+def _head(plan: Plan, *, dated: bool) -> dict[str, Any]:
     rows = [GanttRow(id=each.id, group=group, meta=each.meta) for _, group, each in plan.request.placed_machines()]
     return {
         "model": plan.request.model,
         "time": time_of(plan.request).model_dump(),
         **({"cycle_time": plan.cycle_time} if plan.cycle_time else {}),
         "rows": [row.model_dump() for row in rows],
+        **({"resources": list(_resources(plan, dated=dated))} if plan.model.loads else {}),
     }
+
+
+def _resources(plan: Plan, *, dated: bool) -> Iterator[dict[str, Any]]:
+    """Each as the data of a `GanttResource`."""
+    for resource, capacity, stretches in plan.model.loads(plan.request, plan.schedule) if plan.model.loads else ():
+        load = [dict(zip(("start", "end", "amount", "absent"), each, strict=True)) for each in stretches]
+        if dated:
+            _add_dates(plan, load)
+        yield GanttResource(id=resource.id, capacity=capacity, load=[], meta=resource.meta).model_dump() | {
+            "load": load
+        }
 
 
 def _bar(plan: Plan, activity: Activity) -> Bar:
@@ -171,13 +203,18 @@ def _wrapped(bar: Bar, cycle: float) -> Iterator[Bar]:
         yield bar | {"start": 0.0, "end": min(over, cycle), "id": f"{bar['id']}-rest"}
 
 
-def _add_pauses_and_dates(plan: Plan, drawn: list[Bar]) -> None:
+def _add_pauses_and_dates(plan: Plan, drawn: list[Bar], of_a_machine: Sequence[Activity]) -> None:
+    """Only the bars of a plan that repeats differ from its activities, and those never pause."""
     stretches = list(drawn)
-    for bar in drawn:
+    for bar, (span, _) in zip(drawn, of_a_machine, strict=False):
         if "paused" in bar:
-            pauses = hours_of(plan.request)[bar["row"]].pauses(bar["start"], bar["end"])
+            pauses = (span.hours or hours_of(plan.request)[span.row]).pauses(span.start, span.end)
             bar["pauses"] = [{"start": start, "end": end} for start, end in pauses]
             stretches += bar["pauses"]
+    _add_dates(plan, stretches)
+
+
+def _add_dates(plan: Plan, stretches: list[dict[str, Any]]) -> None:
     if plan.clock.start:
         dates = iter(plan.dates.of([each[edge] for each in stretches for edge in ("start", "end")]))
         for each in stretches:

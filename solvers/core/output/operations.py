@@ -94,7 +94,7 @@ def operations(by_machine: Mapping[str, Sequence[Activity]]) -> list[Operation]:
 
 def duration(plan: Plan, span: Span) -> float:
     """Without pauses. A load that blocks its machine does so through closed time too."""
-    hours = hours_of(plan.request).get(span.row)
+    hours = span.hours or hours_of(plan.request).get(span.row)
     return hours.worked(span.start, span.end) if hours and span.kind != "blocked" else span.end - span.start
 
 

@@ -9,6 +9,7 @@ from solvers.core.model import AnyModel
 from solvers.core.output.dates import Dates
 from solvers.core.request.envelope import Request
 from solvers.core.request.parsing import parse_schedule
+from solvers.core.request.schedules import Schedule
 from solvers.core.result import Result
 from solvers.core.time.clock import Clock
 
@@ -47,8 +48,12 @@ class Plan:
         return {machine.id: group for _, group, machine in self.request.placed_machines()}
 
     @cached_property
+    def schedule(self) -> Schedule:
+        return parse_schedule(self.model, self.request, self.result.schedule)
+
+    @cached_property
     def spans(self) -> list[Span]:
-        return list(self.model.spans(self.request, parse_schedule(self.model, self.request, self.result.schedule)))
+        return list(self.model.spans(self.request, self.schedule))
 
     @cached_property
     def end(self) -> float:

@@ -1,7 +1,7 @@
 """What can be wrong between a plant's calendars, its machines and its work."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import MAXYEAR, MINYEAR
 from functools import cache
 
@@ -15,16 +15,18 @@ from solvers.core.time.horizon import (
     calendar_of,
     horizon_of,
     last_horizon,
-    plant_calendars,
+    staffed_calendar,
     weeks,
     when_closed_of,
 )
 from solvers.core.time.public_holidays import known_years
 from solvers.core.time.shifts import closures, windows_a_week
 from solvers.core.tolerance import SLACK
-from solvers.core.wording import number, shown, suggestion
+from solvers.core.wording import listed, number, shown, suggestion
 
 REMEDY = 'set when_closed to "pause" or "run_on", or add overtime'
+
+NO_CREW: Mapping[str, str] = {}
 
 _YEARS = range(MINYEAR + 1, MAXYEAR - 11)
 """In which ten years of shifts can begin."""
@@ -86,34 +88,55 @@ class Fitting:
         self._room = cache(self._longest_work)
         self._soon, self._last = horizon_of(request), last_horizon(request)
 
-    def misfit(self, what: str, lengths: Iterable[tuple[str, float]], release: float = 0.0) -> str | None:
-        """Why `what`, with this length on each machine that it may use, can run on none. None if it can."""
-        tried = []
+    def misfit(
+        self, what: str, lengths: Iterable[tuple[str, float]], release: float = 0.0, crew: Mapping[str, str] = NO_CREW
+    ) -> str | None:
+        """Why `what`, with this length on each machine that it may use, can run on none. None if it can.
+
+        `crew` is what it needs besides a machine, each with its calendar.
+        """
+        tried, others = [], frozenset(crew.values())
         for machine, length in lengths:
-            if self._shifts[machine] is None or (length <= self._room(machine, self._soon) and release < self._last):
+            if self._shifts[machine] is None and not others:
+                return None
+            if length <= self._room(machine, others, self._soon) and release < self._last:
                 return None
             tried.append((machine, length))
         if tried and release >= self._last:
             return f"{what} is released at {number(release)}, but shifts are planned for at most ten years"
         if tried:
             self._soon = self._last  # the ten years are written out now, and may spare the next order this search
-        closest = min(tried, key=lambda each: each[1] - self._room(each[0], self._last), default=None)
-        if closest is None or closest[1] <= (room := self._room(closest[0], self._last)):
+        closest = min(tried, key=lambda each: each[1] - self._room(each[0], others, self._last), default=None)
+        if closest is None or closest[1] <= (room := self._room(closest[0], others, self._last)):
             return None
         (machine, length), spoken = closest, self._request.time.clock.spoken
+        if crew and not any(self.ever_open(each, crew) for each, _ in tried):
+            return f"{what} can never run: {never_together([each for each, _ in tried], crew)}"
         takes = f"{what} takes {spoken(length)} on {machine}"
-        if plant_calendars(self._request, self._last)[machine].when_closed != "fit" or room <= SLACK:
-            return f"{takes}, which has time for {spoken(room - SLACK)} in the ten years that shifts are planned for"
-        return f"{takes}, whose longest open stretch is {spoken(room - SLACK)}; {self._remedy}"
+        with_crew = f" with {listed(crew)}" if crew else ""
+        if staffed_calendar(self._request, machine, others, self._last).when_closed != "fit" or room <= SLACK:
+            has_time = f"has time{with_crew} for {spoken(room - SLACK)}"
+            return f"{takes}, which {has_time} in the ten years that shifts are planned for"
+        return f"{takes}, whose longest open stretch{with_crew} is {spoken(room - SLACK)}; {self._remedy}"
 
-    def _longest_work(self, machine: str, horizon: float) -> float:
-        calendar = plant_calendars(self._request, horizon)[machine]
+    def ever_open(self, machine: str, crew: Mapping[str, str]) -> bool:
+        """Whether the machine is at some time open while all of these are there."""
+        others = frozenset(crew.values())
+        return any(self._room(machine, others, horizon) > SLACK for horizon in (self._soon, self._last))
+
+    def _longest_work(self, machine: str, others: frozenset[str], horizon: float) -> float:
+        calendar = staffed_calendar(self._request, machine, others, horizon)
         stretch = calendar.closed.longest_gap(calendar.opens, horizon)
         if calendar.when_closed == "fit" or stretch <= 0:
             return stretch + SLACK
         if calendar.when_closed == "run_on":
             return calendar.down.longest_gap(calendar.opens, horizon) + SLACK
         return horizon - calendar.opens - calendar.closed.length_between(calendar.opens, horizon) + SLACK
+
+
+def never_together(machines: Collection[str], crew: Mapping[str, str]) -> str:
+    kept = listed([f"{name} (calendar {calendar})" for name, calendar in crew.items()])
+    return f"{kept} and {'any of ' * (len(machines) > 1)}{listed(machines)} are never there together"
 
 
 def _window_count(request: Request, plant: ShiftPlant) -> int:

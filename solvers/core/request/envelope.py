@@ -106,7 +106,7 @@ def _is_one_day(window: Any) -> bool:
     return is_date(day) and window.get("start") == day != date.max.isoformat()
 
 
-def _whole_days(windows: Any) -> Any:
+def whole_days(windows: Any) -> Any:
     if not isinstance(windows, list):
         return windows
     return [each | {"end": f"{each['end']}T24:00"} if _is_one_day(each) else each for each in windows]
@@ -124,7 +124,7 @@ if TYPE_CHECKING:  # what the code gets, where Pydantic must know what is posted
 else:
     Windows = Annotated[
         list[Window],
-        BeforeValidator(_whole_days),
+        BeforeValidator(whole_days),
         AfterValidator(lambda windows: [KeptWindow(each.start, each.end) for each in windows]),
         PlainSerializer(lambda windows: [each._asdict() for each in windows]),
     ]
@@ -144,7 +144,8 @@ class WindowHolder(Strict):
     def _note_days_left_out(cls, data: Any, read: ModelWrapValidatorHandler[Self]) -> Self:
         holder = read(data)
         if isinstance(data, dict):
-            windows = (each for each in data.get("downtime") or data.get("overtime") or () if isinstance(each, dict))
+            posted = data.get("downtime") or data.get("overtime") or data.get("absences") or ()
+            windows = (each for each in posted if isinstance(each, dict))
             holder._days_left_out = [each["end"] for each in windows if is_date(each["end"]) and not _is_one_day(each)]
         return holder
 

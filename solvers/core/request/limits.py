@@ -19,6 +19,9 @@ class Limits(BaseSettings):
     max_windows: int = Field(default=10_000_000, ge=1)
     max_bath_loads: int = Field(default=50_000, ge=1)
     max_fixed: int = Field(default=100_000, ge=1, description="Entries in `fixed`, and in each list of a replan")
+    max_steps: int = Field(default=100_000, ge=1, description="Of all orders and lots in a job shop")
+    max_resources: int = Field(default=500, ge=1)
+    max_links: int = Field(default=500_000, ge=1, description="Pairs of orders or lots that `after` links")
     max_number: float = Field(default=1e9, ge=1, le=1e15)
     max_time_limit: float = Field(default=3600, gt=0)
     max_method_orders: dict[str, int] = Field(

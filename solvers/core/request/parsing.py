@@ -31,7 +31,7 @@ from solvers.core.request.validation import validated
 from solvers.core.time.clock import Clock
 from solvers.core.wording import number, shown, suggestion
 
-_OPTIONAL_LISTS = {"downtime", "shifts", "closed", "overtime"}
+_OPTIONAL_LISTS = {"downtime", "shifts", "closed", "overtime", "absences"}
 """Of the plant. One with a faulty entry can be set aside whole."""
 
 

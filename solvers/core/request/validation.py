@@ -31,6 +31,7 @@ _OWNERS = {
     "families": "family",
     "calendars": "calendar",
     "products": "product",
+    "resources": "resource",
 }
 
 
