@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from solvers.core.faults import Fault, repeated
+from solvers.core.faults import Fault, Path, repeated
 from solvers.core.request.changeovers import ChangeoverMachine, ChangeoverPlant
 from solvers.core.request.envelope import (
     Options,
@@ -43,6 +43,7 @@ from solvers.core.request.fields import (
 )
 from solvers.core.request.limits import Limits, too_many
 from solvers.core.request.products import lot_counts, products_and_orders
+from solvers.core.request.schedules import Entry, Schedule, Visit
 from solvers.core.tolerance import exceeds
 from solvers.core.wording import listed, number, suggestion
 
@@ -147,7 +148,7 @@ class ShopOrder(ShopProduct, Order):
         return {"product": self.makes}
 
 
-class ShopOperation(Strict):
+class ShopOperation(Entry):
     order: Id
     step: StepNumber
     """Its place in the route, from 0."""
@@ -156,10 +157,22 @@ class ShopOperation(Strict):
     """Any changeover ends here. The step's `setup_time` comes after."""
     end: Moment
 
+    def visits(self) -> list[Visit]:
+        return [Visit(self.order, self.step, self.machine, self.start)]
 
-class ShopSchedule(Strict):
+
+class ShopSchedule(Schedule):
     operations: list[ShopOperation]
     """In any order, except that steps of no length at one instant on one machine count in the order listed."""
+
+
+class ShopFixedOperation(ShopOperation):
+    end: Moment = needed()
+    """By default, when its work is done."""
+
+
+class ShopFixed(ShopSchedule):
+    operations: list[ShopFixedOperation] = Field(default_factory=list)  # type: ignore[assignment]
 
 
 class ShopOptions(Options):
@@ -174,6 +187,8 @@ class ShopRequest(Request):
     """A term, or a map from terms to weights."""
     plant: ShopPlant
     orders: list[ShopOrder]
+    fixed: ShopFixed | None = None
+    """Steps that the schedule must hold as they are."""
     options: ShopOptions = Field(default_factory=ShopOptions)
 
     def minimised(self) -> dict[str, float]:
@@ -187,6 +202,11 @@ class ShopRequest(Request):
         for group, machines in groups.items():
             for index, machine in machines:
                 yield ("plant", "machines", index), group, machine
+
+    def other_calendar_keepers(self) -> Iterator[tuple[Path, str, str]]:
+        for index, resource in enumerate(self.plant.resources):
+            if resource.calendar is not None:
+                yield ("plant", "resources", index), f"resource {resource.id}", resource.calendar
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
         if too_large := list(_faults_of_size(self, limits)):
@@ -227,16 +247,15 @@ def precedence_order(request: ShopRequest) -> list[int]:
 
 
 def _faults_of_size(request: ShopRequest, limits: Limits) -> Iterator[Fault]:
-    most_steps, most_resources, most_links = 100_000, 500, 500_000
-    if (resources := len(request.plant.resources)) > most_resources:
-        yield too_many(("plant", "resources"), resources, "resources", most_resources, "max_resources")
+    if (resources := len(request.plant.resources)) > limits.max_resources:
+        yield too_many(("plant", "resources"), resources, "resources", limits.max_resources, "max_resources")
     lots = {request.orders[index].id: count for index, count in lot_counts(request).items()}
     steps = sum(len(order.route or ()) * lots.get(order.id, 1) for order in request.orders)
-    if steps > most_steps:
-        yield too_many(("orders",), steps, "steps in all orders and lots", most_steps, "max_steps")
+    if steps > limits.max_steps:
+        yield too_many(("orders",), steps, "steps in all orders and lots", limits.max_steps, "max_steps")
     links = sum(lots.get(order.id, 1) * lots.get(name, 1) for order in request.orders for name in order.after)
-    if links > most_links:
-        yield too_many(("orders",), links, "pairs of orders or lots that after links", most_links, "max_links")
+    if links > limits.max_links:
+        yield too_many(("orders",), links, "pairs of orders or lots that after links", limits.max_links, "max_links")
 
 
 def _faults_of_machines(who: str, step: ShopStep, plant: ShopPlant, machines: Collection[str]) -> Iterator[Fault]:

@@ -1,0 +1,1 @@
+"""The rules of `job_shop`, in plain Python."""

@@ -1,0 +1,184 @@
+"""The checker of `job_shop`."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import chain
+
+from solvers.core.check.audit import (
+    DUE_DATE_KPIS,
+    FEW_ORDERS,
+    MACHINE_TIME_KPI,
+    MOVED_KPI,
+    UTILISATION_KPIS,
+    Audit,
+    due_date_kpis,
+    objective_of,
+    outcomes,
+)
+from solvers.core.check.changeovers import CHANGEOVER_KPIS, changeover_kpis, table_warnings
+from solvers.core.check.verdict import Kpis, Verdict
+from solvers.core.model import Kpi
+from solvers.core.tolerance import EPS, exceeds
+from solvers.core.wording import counted, listed, number
+from solvers.job_shop.check.blocks import Block, Routes, blocks_by_machine, routes_of
+from solvers.job_shop.check.resources import Hold, Holders, Load, holds_by_resource, level, load_of, stretches_where
+from solvers.job_shop.schema import ShopRequest, ShopResource, ShopSchedule, precedence_order, predecessors
+
+KPIS = {
+    **DUE_DATE_KPIS,
+    **CHANGEOVER_KPIS,
+    **MACHINE_TIME_KPI,
+    **UTILISATION_KPIS,
+    "resource_utilisation": Kpi("Utilisation of resources", "ratio"),
+    **MOVED_KPI,
+}
+
+
+def check(request: ShopRequest, schedule: ShopSchedule) -> Verdict:
+    audit, plant = Audit(request, schedule), request.plant
+    by_machine = blocks_by_machine(request, schedule)
+    blocks = list(chain.from_iterable(by_machine))
+    routes = routes_of(request, blocks)
+    is_whole = all(None not in route for route in routes)
+    if not is_whole or len(schedule.operations) != sum(map(len, routes)):
+        _check_names(audit, request, schedule)
+    for on_one in by_machine:
+        for before, block in zip([None, *on_one], on_one, strict=False):
+            _check_step(audit, request, block)
+            if before and exceeds(before.operation.end, block.begins):
+                _fail_succession(audit, before, block)
+    _check_routes(audit, request, routes)
+    if audit.is_partial:
+        _check_room_for_free_steps(audit, request, routes)
+    holds = holds_by_resource(plant, blocks)
+    loads = {each.id: load_of(each, holds[each.id]) for each in plant.resources}
+    for each in plant.resources:
+        _check_load(audit, each, loads[each.id], holds[each.id])
+    completion = {last.order.id: last.leaves for route in routes if (last := route[-1])}
+    totals = due_date_kpis(request.orders, completion)
+    kpis: Kpis = {
+        **totals,
+        **changeover_kpis(block.changeover for block in blocks),
+        "machine_time": sum(audit.worked.values()),
+        **audit.utilisations(totals["makespan"]),
+        **_resource_kpis(plant.resources, loads, totals["makespan"]),
+    }
+    changes = ((block.machine, block.product_before, block.order.makes) for block in blocks)
+    objective = objective_of(request, kpis) if is_whole else None
+    return audit.verdict(objective, kpis, outcomes(request.orders, completion), table_warnings(request, changes))
+
+
+def _check_names(audit: Audit, request: ShopRequest, schedule: ShopSchedule) -> None:
+    """Every step is scheduled exactly once on a machine of the plant, and nothing else is."""
+    steps = {order.id: len(order.route) for order in request.orders}
+    counts = Counter((each.order, each.step) for each in schedule.operations)
+    audit.each_once(steps, placed := dict.fromkeys(name for name, _ in counts).keys())
+    for name in () if audit.is_partial else filter(placed.__contains__, steps):
+        for step in (step for step in range(steps[name]) if (name, step) not in counts):
+            audit.fail("missing_step", f"step {step} of order {name} is not scheduled", [name])
+    for (name, step), count in counts.items():
+        if step >= steps.get(name, step + 1):
+            detail = f"order {name} has no step {step}: its route has {counted(steps[name], 'step')}, counted from 0"
+            audit.fail("unknown_step", detail, [name])
+        elif count > 1:
+            audit.fail("repeated_step", f"step {step} of order {name} is scheduled {count} times", [name])
+    for each in (each for each in schedule.operations if each.machine not in audit.hours):
+        audit.fail("unknown_machine", f"the plant has no machine {each.machine}", [each.order], each.machine)
+
+
+def _check_step(audit: Audit, request: ShopRequest, block: Block) -> None:
+    order, operation, hours = block.order, block.operation, block.hours
+    machine, start, end, names = operation.machine, operation.start, operation.end, [order.id]
+    if machine not in request.plant.machines_of(block.step):
+        audit.fail("machine_not_allowed", f"{block.who} may not use {machine}", names, machine)
+    elif not (block.is_fact or hours.lasts(start, end, takes := order.work(block.step, machine))):
+        detail = f"{block.who} runs for {number(hours.worked(start, end))}, but takes {number(takes)} on {machine}"
+        audit.fail("duration", detail, names, machine)
+    if block.is_fact:
+        audit.fact(machine, start, end, names, hours)
+        return
+    if operation.step == 0:
+        audit.released(order.id, order.release, start)
+    staffed = hours, block.changeover_hours
+    audit.work(machine, start, end, names, block.changeover, is_pin=operation in audit.fixed, staffed=staffed)
+
+
+def _fail_succession(audit: Audit, before: Block, block: Block) -> None:
+    machine, free, start = block.machine.id, before.operation.end, block.operation.start
+    both = [before.order.id, block.order.id]
+    if exceeds(free, start):
+        detail = f"{machine} starts {block.who} at {number(start)}, but runs {before.who} until {number(free)}"
+        audit.fail("overlap", detail, both, machine)
+    else:
+        detail = (
+            f"{machine} has {number(block.changeover_hours.worked(free, start))} between {before.who} and {block.who}, "
+            f"but the changeover from {block.product_before} to {block.order.makes} takes {number(block.changeover)}"
+        )
+        audit.fail("changeover", detail, both, machine)
+
+
+def _check_routes(audit: Audit, request: ShopRequest, routes: Routes) -> None:
+    """No transfer time is held against a fact."""
+    for route, earlier in zip(routes, predecessors(request), strict=True):
+        for place, block in enumerate(route):
+            for before in [route[place - 1]] if place else [routes[index][-1] for index in earlier]:
+                if not (block and before):
+                    continue
+                ready, start = before.operation.end if block.is_fact else before.leaves, block.operation.start
+                if exceeds(ready, start):
+                    done = "ends" if ready == before.operation.end else "is transferred"
+                    detail = f"{block.who} starts at {number(start)}, but {before.who} {done} only at {number(ready)}"
+                    both = dict.fromkeys([before.order.id, block.order.id])
+                    audit.fail("route" if place else "after", detail, both, block.machine.id)
+
+
+def _check_room_for_free_steps(audit: Audit, request: ShopRequest, routes: Routes) -> None:
+    """Of the fixed work alone: the free steps before a fixed one must have time, each on its fastest machine."""
+    plant, now = request.plant, request.time.now
+    free_until: list[tuple[float, str]] = [(-math.inf, "")] * len(routes)
+    """By order: when it is complete at best, and the free step that has a part in that, if one has."""
+    for index in precedence_order(request):
+        order = request.orders[index]
+        ready, free = max((free_until[earlier] for earlier in predecessors(request)[index]), default=(-math.inf, ""))
+        for place, (step, block) in enumerate(zip(order.route, routes[index], strict=True)):
+            if block is None:
+                work = min(order.work(step, machine) for machine in plant.machines_of(step))
+                ready = max(ready, now, order.release if place == 0 else now) + work + step.transfer_time
+                free = f"step {place} of order {order.id}"
+                continue
+            if free and exceeds(ready, start := block.operation.start):
+                detail = f"{block.who} starts at {number(start)}, but {free} is not fixed"
+                remedy = "; fix that too, with its actual times" if block.is_fact else ""
+                detail += remedy or f", and cannot be done before {number(ready)}"
+                audit.fail("route", detail, [order.id], block.machine.id)
+            ready, free = block.leaves, ""
+        free_until[index] = ready, free
+
+
+def _check_load(audit: Audit, resource: ShopResource, load: Load, holds: list[Hold]) -> None:
+    """No absence is held against facts alone."""
+    planned = load.held - level(load.edges, [hold[:3] for hold in holds if hold.is_fact])
+    too_much = load.held + load.absent * (planned > EPS) > resource.capacity + EPS
+    holders = Holders(holds) if too_much.any() else None
+    for first, last in stretches_where(load, too_much):
+        assert holders is not None
+        start, end, absent = float(load.edges[first]), float(load.edges[last]), float(load.absent[first])
+        orders = holders.between(start, end, FEW_ORDERS)
+        detail = (
+            f"{number(load.held[first])} of {resource.id} is held at {number(start)}, by {listed(orders)}, but its "
+            f"capacity is {number(resource.capacity)}" + (f", and {number(absent)} is absent" if absent else "")
+        )
+        audit.fail("resource", detail, orders)
+
+
+def _resource_kpis(resources: list[ShopResource], loads: Mapping[str, Load], makespan: float) -> Kpis:
+    """What is held of each, as a share of its capacity over the makespan."""
+
+    def shares() -> Iterator[tuple[str, float]]:
+        for each in resources:
+            edges = loads[each.id].edges.clip(min=0.0)
+            held = float(loads[each.id].held @ (edges[1:] - edges[:-1]))
+            yield each.id, held / (each.capacity * makespan) if makespan > EPS else 0.0
+
+    return {"resource_utilisation": dict(shares())} if resources else {}
