@@ -22,7 +22,7 @@ from solvers.core.search.run import Run
 class RepairSettings(SequencingSettings):
     reheat_length: int = 200
     least_reheat_moves: int = 10_000
-    hottest: tuple[float, float] = (0.15, 8)
+    hottest: tuple[float, float] = (0.3, 8)
     """In move costs. In a hotter round so many orders leave their places that few find them again."""
     delayed_share: float = 0.5
     """Of the longest delay. Orders that mending has put off by so much are also tried afresh."""
