@@ -55,7 +55,7 @@ class Stored(NamedTuple):
         if point := self.point:
             schedule = parse_schedule(model, request, Point.model_validate_json(point.text).schedule)
             own = result_of(request, schedule, judge(model, request, schedule), result.bound, result.elapsed)
-            of_the_job = {name: getattr(result, name) for name in ("history", "statistics", "version")}
+            of_the_job = {name: getattr(result, name) for name in ("history", "statistics", "move_cost", "version")}
             warnings = [*point.warnings, *own.warnings]
             result = own.model_copy(update=of_the_job | {"point": point.number, "warnings": warnings})
         return Plan(model, request, result)

@@ -41,6 +41,8 @@ def print_summary(result: Result) -> None:
         if not isinstance(value, dict):
             label, unit = MODELS[result.model].kpis[name]
             console.print(f"  {label}: {value:.1%}" if unit == "ratio" else f"  {label}: {value:,.8g}")
+    if result.move_cost is not None:
+        console.print(f"  Cost of a move, which the objective leaves out: {result.move_cost:,.8g}")
     for warning in result.warnings:
         console.print(f"Warning: {printable(warning)}", style="yellow")
 

@@ -22,6 +22,7 @@ PAUSE_HEIGHT = 4
 CROWDED, THINNEST = 200, 2
 """A row with more windows of closed time leaves out those under so many pixels wide, and gives the rest no details."""
 INK, FAINT, GRID, LATE = "#17212e", "#586577", "#e3e8ee", "#a31f14"
+FIXED_OUTLINE = f'stroke="{INK}" stroke-width="1.5"'
 
 
 class Look(NamedTuple):
@@ -57,8 +58,9 @@ _PATTERNS = """<defs>
 class Layout:
     """Where rows and instants fall in the picture."""
 
-    def __init__(self, groups: Mapping[str, str], until: float) -> None:
-        self.until = until if until > 1e-12 else 1
+    def __init__(self, groups: Mapping[str, str], since: float, until: float) -> None:
+        self.since, self.until = since, until if until - since > 1e-12 else since + 1
+        self.length = self.until - since
         self.headings: list[tuple[str, int]] = []
         self.middles: dict[str, int] = {}
         self.bottom = TOP
@@ -70,11 +72,11 @@ class Layout:
                 self.bottom += ROW
 
     def x(self, instant: float) -> float:
-        return LEFT + (WIDTH - LEFT - RIGHT) * min(max(instant / self.until, 0), 1)
+        return LEFT + (WIDTH - LEFT - RIGHT) * min(max((instant - self.since) / self.length, 0), 1)
 
 
 def write(plan: Plan) -> bytes:
-    layout = Layout(plan.groups, plan.cycle_time or plan.end)
+    layout = Layout(plan.groups, plan.begin, plan.cycle_time or max(plan.end, plan.request.time.now))
     height = layout.bottom + 20
     closed, crowded = _closed_time(plan, layout)
     layers = list(LOOKS)
@@ -90,12 +92,13 @@ def write(plan: Plan) -> bytes:
         _PATTERNS,
         f'<rect width="{WIDTH}" height="{height}" fill="#fff"/>',
         *_header(plan, bool(crowded)),
-        *_legend(looks),
+        *_legend(looks, any(bar["fixed"] for bar in busy)),
         *_axis(plan, layout),
         *_rows(layout),
         *(part for row in closed if row not in crowded for part in _windows(plan, layout, row, closed[row])),
         *(part for row in closed if row in crowded for part in _crowded_windows(layout, row, closed[row])),
         *(_bar(plan, layout, bar, closed.get(bar["row"])) for bar in busy),
+        *_now(plan, layout),
         "</svg>",
     ]
     return "\n".join(parts).encode()
@@ -106,8 +109,9 @@ def _closed_time(plan: Plan, layout: Layout) -> tuple[dict[str, ClosedTime], set
     closed: dict[str, ClosedTime] = {}
     crowded: set[str] = set()
     for rows, windows in shared_closed_time(plan.request, plan.end):
+        windows = ClosedTime(*(column[windows.end > layout.since] for column in windows))
         if len(windows.start) > CROWDED:
-            wide = windows.end - windows.start >= THINNEST * layout.until / (WIDTH - LEFT - RIGHT)
+            wide = windows.end - windows.start >= THINNEST * layout.length / (WIDTH - LEFT - RIGHT)
             windows = ClosedTime(*(column[wide] for column in windows))
             crowded.update(rows)
         closed |= dict.fromkeys(rows, windows)
@@ -121,6 +125,9 @@ def _header(plan: Plan, crowded: bool) -> Iterator[str]:
     notes = [f"Times in {clock.zone}" if clock.start else f"Times in {clock.unit}s"]
     if result.point is not None:
         notes.append(f"Pareto point {result.point}")
+    if "moved" in result.kpis:
+        price = f", at a cost of {result.move_cost:,.7g} each" if result.move_cost else ""
+        notes.append(f"{result.kpis['moved']:,.0f} moved from the plan before{price}")
     if plan.cycle_time:
         notes.append(
             f"The plan repeats every {clock.spoken(plan.cycle_time)}; what passes the end goes on at the start"
@@ -132,7 +139,10 @@ def _header(plan: Plan, crowded: bool) -> Iterator[str]:
     yield _text(20, 78, " · ".join(notes), f'font-size="12" fill="{FAINT}"')
 
 
-def _legend(looks: set[str]) -> Iterator[str]:
+def _legend(looks: set[str], has_fixed: bool) -> Iterator[str]:
+    if has_fixed:
+        x = WIDTH - RIGHT - 88 * (len(looks) + 1)
+        yield f'<rect x="{x}" y="67" width="22" height="14" fill="#fff" {FIXED_OUTLINE}/>' + _text(x + 28, 78, "Fixed")
     for place, kind in enumerate((kind for kind in LOOKS if kind in looks), start=1):
         look, x = LOOKS[kind], WIDTH - RIGHT - 88 * place
         height = min(look.height, 14)
@@ -141,12 +151,20 @@ def _legend(looks: set[str]) -> Iterator[str]:
 
 
 def _axis(plan: Plan, layout: Layout) -> Iterator[str]:
-    for tick in ticks(plan.clock, layout.until, most=12):
+    for tick in ticks(plan.clock, layout.until, most=12, since=layout.since):
         x = layout.x(tick.instant)
         yield f'<path d="M{x:.1f} {TOP - 4}V{layout.bottom}" stroke="{GRID}"/>'
         yield _text(x, TOP - 10, tick.label, 'text-anchor="middle"')
         if tick.below:
             yield _text(x, TOP - 25, tick.below, f'text-anchor="middle" fill="{FAINT}"')
+
+
+def _now(plan: Plan, layout: Layout) -> Iterator[str]:
+    if now := plan.request.time.now:
+        x, when = layout.x(now), plan.clock.iso(now) or f"{plan.clock.unit} {number(now)}"
+        line = f'<path d="M{x:.2f} {TOP}V{layout.bottom + 4}" stroke="{INK}" stroke-dasharray="5 3"/>'
+        label = _text(x, layout.bottom + 15, "Now", 'text-anchor="middle" font-weight="bold"')
+        yield f"<g><title>Now: {when}</title>{line}{label}</g>"
 
 
 def _rows(layout: Layout) -> Iterator[str]:
@@ -177,6 +195,7 @@ def _bar(plan: Plan, layout: Layout, bar: Bar, closed: ClosedTime | None) -> str
     """One that pauses is drawn in pieces, on a line that joins them."""
     look, middle, start, end = LOOKS[_look_of(bar)], layout.middles[bar["row"]], bar["start"], bar["end"]
     about = f"{look.name}: {listed(bar['orders'], most=50) or bar['label']}, {bar['row']}, {_times(plan, start, end)}"
+    about += ", fixed" if bar["fixed"] else ""
     edges, drawn = [start, end], ""
     if "paused" in bar and closed:
         about += f", paused for {plan.clock.spoken(bar['paused'])}"
@@ -188,7 +207,8 @@ def _bar(plan: Plan, layout: Layout, bar: Bar, closed: ClosedTime | None) -> str
         drawn += _rect(LOOKS["paused"], places[0], places[-1] - places[0], middle, about)
         pieces = [piece for piece in pieces if piece[1] > 0] or pieces[:1]
     pieces = [(x, room - 1 if room > 3 else max(room, 0.5)) for x, room in pieces]
-    drawn += "".join(_rect(look, x, width, middle, about) for x, width in pieces)
+    outline = FIXED_OUTLINE if bar["fixed"] and bar["kind"] == "work" else ""
+    drawn += "".join(_rect(look, x, width, middle, about, outline) for x, width in pieces)
     if bar["late"]:
         drawn += _late_mark(pieces[0][0], middle - look.height / 2, min(8, max(pieces[0][1], 3)))
     x, width = max(pieces, key=lambda piece: piece[1])
@@ -206,9 +226,9 @@ def _times(plan: Plan, start: float, end: float) -> str:
     return f"{clock.iso(start)} to {at}" if (at := clock.iso(end)) else f"{clock.unit} {number(start)} to {number(end)}"
 
 
-def _rect(look: Look, x: float, width: float, middle: float, about: str) -> str:
+def _rect(look: Look, x: float, width: float, middle: float, about: str, outline: str = "") -> str:
     place = f'x="{x:.2f}" y="{middle - look.height / 2:g}" width="{width:.2f}" height="{look.height}"'
-    return f'<rect {place} fill="{look.fill}"><title>{_escaped(about)}</title></rect>'
+    return f'<rect {place} fill="{look.fill}"{outline and " "}{outline}><title>{_escaped(about)}</title></rect>'
 
 
 def _label(bar: Bar, room: float) -> str:

@@ -138,6 +138,11 @@ def _figures(plan: Plan) -> Iterator[Figure]:
         yield Figure("Pareto point", None, result.point)
     if plan.cycle_time:
         yield Figure("The plan repeats every", None, plan.cycle_time, clock.unit)
+    if now := plan.request.time.now:
+        moment = clock.date_time(now)
+        yield Figure("Now", None, moment, str(clock.zone)) if moment else Figure("Now", None, now, clock.unit)
+    if result.move_cost is not None:
+        yield Figure("Cost of a move", None, result.move_cost, objective_unit)
     yield from (Figure("Warning", None, warning) for warning in result.warnings)
 
 

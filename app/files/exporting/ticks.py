@@ -24,18 +24,18 @@ class Tick(NamedTuple):
     """The date or year, on the first tick that has it."""
 
 
-def ticks(clock: Clock, until: float, most: int) -> list[Tick]:
-    """About `most` ticks at most, from 0 to `until`: wall-clock times if the plan has a start, else numbers."""
-    least_step = until * SECONDS[clock.unit] / most
-    first, last = clock.date_time(0), clock.date_time(until)
+def ticks(clock: Clock, until: float, most: int, since: float = 0.0) -> list[Tick]:
+    """About `most` ticks at most, from `since` to `until`: wall-clock times if the plan has a start, else numbers."""
+    least_step = (until - since) * SECONDS[clock.unit] / most
+    first, last = clock.date_time(since), clock.date_time(until)
     if first is None or last is None or last.year == date.max.year or not 0.1 < least_step <= _STEPS[-1]:
-        return _numbers(until, most)
+        return _numbers(since, until, most)
     step = next(step for step in _STEPS if step >= least_step)
     top, below = ("%d %b", "%Y") if step >= _DAY else ("%H:%M" if step >= 60 else "%H:%M:%S", "%a %d %b %Y")
     found, previous = [], ""
     for moment in sorted(set(_round_moments(first, last, step))):
-        instant = (moment - first.astimezone(UTC)).total_seconds() / SECONDS[clock.unit]
-        if 0 <= instant <= until:
+        instant = clock.instant_of(moment)
+        if since <= instant <= until:
             local = moment.astimezone(clock.zone)
             day = local.strftime(below)
             found.append(Tick(instant, local.strftime(top), day if day != previous else ""))
@@ -56,7 +56,9 @@ def _round_moments(first: datetime, last: datetime, step: int) -> Iterator[datet
             yield (midnight + timedelta(seconds=count * step)).astimezone(UTC)
 
 
-def _numbers(until: float, most: int) -> list[Tick]:
-    power = 10.0 ** math.floor(math.log10(until / most))
-    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= until / most)
-    return [Tick(count * step, number(count * step)) for count in range(int(until / step) + 1)]
+def _numbers(since: float, until: float, most: int) -> list[Tick]:
+    least_step = (until - since) / most
+    power = 10.0 ** math.floor(math.log10(least_step))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= least_step)
+    counts = range(math.ceil(since / step), math.floor(until / step) + 1)
+    return [Tick(count * step, number(count * step)) for count in counts]

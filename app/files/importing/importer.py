@@ -24,7 +24,7 @@ from app.files.importing.tables.records import read_records
 from app.files.importing.tables.sources import only_table, sheet_for, sheet_named, table_named
 from solvers.catalogue import MODELS
 from solvers.core.collector import collector_paused
-from solvers.core.faults import InvalidRequest
+from solvers.core.faults import InvalidRequest, Path
 from solvers.core.model import AnyModel
 from solvers.core.request.envelope import Request
 from solvers.core.request.json_text import read_json
@@ -170,9 +170,10 @@ class _Import:
         self.report.trace((), book.place._replace(sheet=name))
         known = settings_sheet.understood(rows, record_shape(model.request), self.context)
         # Durations and instants among the settings are read by the clock that other settings make.
-        settings_sheet.read_settings([row for row in known if row.column.path[0] == "time"], self.problem, self.context)
+        settings_sheet.read_settings([row for row in known if _sets_clock(row.column.path)], self.problem, self.context)
         self._set_clock()
-        settings_sheet.read_settings([row for row in known if row.column.path[0] != "time"], self.problem, self.context)
+        others = [row for row in known if not _sets_clock(row.column.path)]
+        settings_sheet.read_settings(others, self.problem, self.context)
         return model
 
     def read_tables(self, model: AnyModel, uploads: Mapping[str, Upload]) -> None:
@@ -282,6 +283,10 @@ class _Import:
             raise UnreadableFile(book.place, f"{detail}; start from a template, or give this as a request's orders")
         self.report.warn(book.place, f"no setting names the model; the orders' columns are those of {fitting[0]}")
         return MODELS[fitting[0]]
+
+
+def _sets_clock(path: Path) -> bool:
+    return path[0] == "time" and path[1:] != ("now",)
 
 
 def _stated_model(setting: settings_sheet.Setting) -> AnyModel:

@@ -56,6 +56,7 @@ class GanttBar(Reply):
     due: float | None
     """The earliest of its orders'."""
     fixed: bool
+    """Whether the request's `fixed` holds this work, or the work that this setup or blocking belongs to."""
     reason: Reason | None = omitted_if_none()
     """Of a `downtime` bar."""
     paused: float | None = omitted_if_none()

@@ -66,6 +66,7 @@ class OperationRow(Reply):
     late: bool
     """Whether the order completes after its due date."""
     fixed: bool
+    """Whether the request's `fixed` holds this work."""
     meta: dict[str, Any] | None
     """The order's."""
 

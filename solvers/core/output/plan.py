@@ -56,5 +56,10 @@ class Plan:
         return list(self.model.spans(self.request, self.schedule))
 
     @cached_property
+    def begin(self) -> float:
+        """Where its chart begins: at `time.now`, or with the first fixed work if that is earlier."""
+        return min([self.request.time.now, *(span.start for span in self.spans if self.request.fixed_entries)])
+
+    @cached_property
     def end(self) -> float:
         return max((span.end for span in self.spans), default=0.0)

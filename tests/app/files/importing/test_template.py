@@ -83,3 +83,11 @@ def test_every_form_of_time_comes_back():
 def test_no_orders_and_empty_tables_come_back():
     plant = {"machines": [{"id": "L1", "changeovers": {"A": {}}}], "changeovers": {}}
     assert_comes_back(LINES | {"plant": plant, "orders": [], "options": {}})
+
+
+@pytest.mark.parametrize(("now", "move_cost"), [("2027-01-04T07:30", "auto"), (90, 2.5)])
+def test_now_fixed_work_and_a_move_cost_come_back(now, move_cost):
+    fixed = {"batches": [{"machine": "OV-1", "start": "2027-01-04T07:00", "orders": ["A"]}]}
+    orders = [{"id": "A", "size": 1, "duration": 60}]
+    problem = OVENS | {"time": TIME | {"now": now}, "orders": orders, "fixed": fixed}
+    assert assert_comes_back(problem | {"options": {"move_cost": move_cost}}).request.time.now == 90

@@ -89,3 +89,20 @@ def after_years(machines):
         "orders": [{"id": "A", "size": 1, "duration": 60, "release": start}],
     }
     return problem, {"batches": [{"machine": "OV-0", "start": start, "end": start + 60, "orders": ["A"]}]}
+
+
+def mid_morning():
+    """A runs since before the start, C is pinned, and B has changed ovens."""
+    a, b, c = (
+        {"machine": "OV-1", "start": start, "end": end, "orders": [name]}
+        for name, start, end in (("A", -60, 120), ("B", 120, 180), ("C", 240, 300))
+    )
+    problem = {
+        "model": "batch_ovens",
+        "time": MONDAY | {"now": "2027-01-04T07:00"},
+        "plant": {"machines": [{"id": "OV-1", "capacity": 1}, {"id": "OV-2", "capacity": 1}]},
+        "orders": [{"id": name, "size": 1, "duration": 60} for name in "ABC"],
+        "fixed": {"batches": [a, {"machine": "OV-1", "start": "2027-01-04T10:00", "orders": ["C"]}]},
+        "options": {"start_from": {"batches": [a, b | {"machine": "OV-2"}, c]}, "move_cost": 7},
+    }
+    return problem, {"batches": [a, b, c]}
