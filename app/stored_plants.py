@@ -1,24 +1,23 @@
 """Check a plant once, and make jobs of it and each day's orders. These run in another process when the text is large.
 
 A plant's changeover tables can hold millions of times, and no rule about an order depends on one. So orders are
-checked against the plant's outline, which has all but those times.
+checked against the plant's outline, which has all but those times. Only a job with `fixed` needs the whole plant.
 """
 
-import hashlib
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import reduce
 from operator import getitem
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic_core import from_json, to_json
 
-from app.files.importing import ImportSettings, Upload, import_orders, unknown_uses
+from app.files.importing import ImportSettings, import_orders, unknown_uses
+from app.posted import Json, Posted, PostedForm, posted_fields
 from app.settings import Settings
 from app.store.jobs import Submission
 from app.store.plants import NewPlant, StoredPlant
 from app.store.snapshots import Snapshot
-from app.views import hash_of, read_body
 from solvers.catalogue import MODELS
 from solvers.core.collector import collector_paused
 from solvers.core.faults import MAX_FAULTS, Fault, InvalidRequest
@@ -29,27 +28,24 @@ from solvers.core.time.clock import read_zone
 from solvers.core.wording import listed, shown, suggestion
 from solvers.reading import read_request_data, refuse_unsolvable
 
-Json = dict[str, Any]
-
-JOB_FIELDS = ("orders", "name", "priority", "time", "objective", "weights", "options", "meta")
+JOB_FIELDS = ("orders", "fixed", "name", "priority", "time", "objective", "weights", "options", "meta")
 """What a job may give. All else is the plant's."""
 
 _MERGED_BY_KEY = ("time", "options")
 
 
-class OrdersFile(NamedTuple):
-    upload: Upload
-    fields: dict[str, str]
-    """The job's other fields, as the text of a form."""
-    settings: ImportSettings
+class NeedsWholePlant(Exception):
+    """The job has fixed work, whose changeovers the outline cannot check."""
 
 
 @collector_paused()
 def new_plant(body: bytes, owner: str, settings: Settings) -> NewPlant:
     """Validate a plant to store: a request without orders, and with optional `import` settings."""
-    data, faults = _posted_object(body, settings)
+    data, faults = posted_fields(body, settings)
     if data.get("orders"):
         faults.append(Fault(("orders",), "a stored plant has no orders; leave them out, and post them to its /jobs"))
+    if data.pop("fixed", None):
+        faults.append(Fault(("fixed",), "a stored plant has no fixed work; post it to its /jobs, with the orders"))
     faults += (fault.under("import") for fault in _import_faults(data))
     model, request = read_request_data(_with_some_start(_without(data, "import")) | {"orders": []}, settings, faults)
     snapshot = Snapshot.of(owner, _text(outline_of(data["plant"])), _text(data["plant"]))
@@ -91,7 +87,11 @@ def _import_settings(document: Json) -> ImportSettings:
 
 def request_of(stored: StoredPlant, given: Json) -> Json:
     """The plant as a request, with what a job gives in place of its own. With a zone and no start, it starts now."""
-    own: Json = _without(from_json(stored.as_json()), "import") | {"model": stored.row.model}
+    return _request_of(stored, from_json(stored.rest), given)
+
+
+def _request_of(stored: StoredPlant, rest: Json, given: Json) -> Json:
+    own: Json = _without(rest, "import") | {"model": stored.row.model, "plant": from_json(stored.plant)}
     if _names_other_method(given, own):
         own["options"] = _without(own["options"], "parameters")  # they mean nothing to that method
     request: Json = own | _stated(given)
@@ -131,24 +131,15 @@ def _now(time: Time) -> str:
     return (now if time.unit == "second" else now.replace(second=0)).isoformat()
 
 
-def posted_hash(plant_id: str, posted: bytes | OrdersFile, settings: Settings) -> str:
-    """Of what the client sent, which a retry repeats though the plant or the time of day has changed."""
-    if isinstance(posted, bytes):
-        return hash_of([plant_id, read_body(posted, settings).data])
-    content = hashlib.sha256(posted.upload.content).hexdigest()
-    return hash_of([plant_id, content, posted.fields, posted.settings.model_dump(exclude_none=True)])
-
-
 @collector_paused()
-def submission(stored: StoredPlant, posted: bytes | OrdersFile, settings: Settings) -> Submission:
+def submission(stored: StoredPlant, posted: Posted, settings: Settings) -> Submission:
     """Validate a job of this plant. Its text lacks the `plant`, which is the snapshot's."""
-    if isinstance(posted, bytes):
-        given, faults = _posted_object(posted, settings)
-    else:
-        given, faults = _posted_form(posted.fields, settings)
+    given, faults = posted_fields(posted, settings)
+    if given.get("fixed") and not stored.is_whole:
+        raise NeedsWholePlant
     faults += _foreign_fields(given)
-    data = request_of(stored, {name: given[name] for name in JOB_FIELDS if name in given})
     own = from_json(stored.rest)
+    data = _request_of(stored, own, {name: given[name] for name in JOB_FIELDS if name in given})
     faults += _other_unit(own, data)
 
     def checked(request: Json) -> Request:
@@ -157,12 +148,12 @@ def submission(stored: StoredPlant, posted: bytes | OrdersFile, settings: Settin
         return read
 
     warnings: list[str] = []
-    if isinstance(posted, bytes):
-        request = checked(data)
-    else:
-        how, most = posted.settings.over(import_settings(stored)), settings.max_body_bytes
-        file = import_orders(posted.upload, data, how, settings, most, lambda rows: checked(data | {"orders": rows}))
+    if isinstance(posted, PostedForm) and posted.orders:
+        how, most = posted.settings.over(_import_settings(own)), settings.max_body_bytes
+        file = import_orders(posted.orders, data, how, settings, most, lambda rows: checked(data | {"orders": rows}))
         data["orders"], request, warnings = file.orders, file.checked, file.warnings
+    else:
+        request = checked(data)
     warnings = [*warnings, *_changed_meanings(own, data, request)]
     text, origin = _text(_without(data, "plant")), {"plant": stored.row.id, "snapshot": stored.snapshot}
     return Submission(stored.row.model, request.name, text, None, request.priority, **origin, warnings=warnings)
@@ -209,30 +200,6 @@ def _with_numbered_instants(data: Any, request: Request) -> list[str]:
 
     holders = [*machines, *(data["plant"].get("calendars") or ())]
     return [str(each["id"]) for each in holders if any(at and not isinstance(at, str) for at in instants(each))]
-
-
-def _posted_object(body: bytes, settings: Settings) -> tuple[Json, list[Fault]]:
-    _, data, faults = read_body(body, settings)
-    if not isinstance(data, dict):
-        raise InvalidRequest([Fault((), f"the body is {shown(data)}, but must be an object")])
-    return data, faults
-
-
-def _posted_form(fields: dict[str, str], settings: Settings) -> tuple[Json, list[Fault]]:
-    given: Json = {}
-    faults: list[Fault] = []
-    for name, text in fields.items():
-        if name in ("name", "start") or (name == "objective" and not text.lstrip().startswith("{")):
-            given[name] = text
-            continue
-        try:
-            _, given[name], found = read_body(text.encode(errors="replace"), settings)
-        except InvalidRequest as error:
-            found = error.faults
-        faults += (Fault((name, *path), f"{name}: {detail}") for path, detail in found)
-    if (start := given.pop("start", None)) and isinstance(time := given.get("time") or {}, dict):
-        given["time"] = time | {"start": start}
-    return given, faults
 
 
 def _stated(data: Json) -> Json:

@@ -14,7 +14,7 @@ from app.api.context import Context, refuse_unknown_parameters
 from app.api.errors import documented, handle_errors
 from app.api.openapi import document
 from app.api.root_path import RootPath
-from app.api.routes import importing, jobs, models, operations, outputs, plants
+from app.api.routes import importing, jobs, models, operations, outputs, plants, replanning
 from app.web import mount_page
 from solvers.core.version import VERSION
 
@@ -47,7 +47,7 @@ def _routes() -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.include_router(operations.router, responses=documented(401, 403))
-    for routes in (jobs, outputs, plants, models, importing):
+    for routes in (jobs, outputs, replanning, plants, models, importing):
         strict = [Depends(refuse_unknown_parameters)]
         app.include_router(routes.router, dependencies=strict, responses=documented(401, 403, 422))
     mount_page(app)

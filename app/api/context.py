@@ -60,12 +60,16 @@ def context(request: Request) -> Context:
     return request.app.state.context
 
 
-async def own_job(request: Request, job_id: str) -> JobRow:
+async def find_job(request: Request, job_id: str) -> JobRow | None:
     """Another caller's job is as absent as one that never was."""
     job = await context(request).watch.read(job_id) if _JOB_ID.fullmatch(job_id) else None
-    if job is None or job.owner != request.scope["owner"]:
-        raise no_such_job(job_id)
-    return job
+    return job if job and job.owner == request.scope["owner"] else None
+
+
+async def own_job(request: Request, job_id: str) -> JobRow:
+    if job := await find_job(request, job_id):
+        return job
+    raise no_such_job(job_id)
 
 
 def no_such_job(job_id: str) -> HTTPException:

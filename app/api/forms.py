@@ -13,6 +13,7 @@ from app.api.context import context
 from app.api.errors import bad_parameter
 from app.api.offload import LARGE
 from app.files.importing import ImportSettings, Upload, read_import_settings, unpacked_size
+from app.posted import Posted, PostedForm
 from solvers.core.wording import suggestion
 
 SETTING_FIELDS: dict[str, dict[str, Any]] = {
@@ -59,6 +60,16 @@ async def read_form(request: Request, files: Collection[str], fields: Collection
         uploads = {name: upload for name in files if (upload := await _upload(name, form.get(name)))}
         texts = {name: value for name, value in form.items() if isinstance(value, str) and value}
     return Form(uploads, {name: texts[name] for name in fields if name in texts}, _settings(texts))
+
+
+async def read_posted(request: Request, fields: Collection[str]) -> tuple[Posted, int]:
+    """JSON, or a form of these fields and a file `orders`; and the bytes that there are to read."""
+    if not is_form(request):
+        body = await request.body()
+        return body, len(body)
+    form = await read_form(request, ["orders"], fields)
+    size = form.size + sum(map(len, form.fields.values()))
+    return PostedForm(form.files.get("orders"), form.fields, form.settings), size
 
 
 def _refuse_strangers(form: FormData, files: Collection[str], fields: Collection[str]) -> None:

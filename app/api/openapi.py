@@ -99,7 +99,7 @@ def _plant_schemas(schemas: dict[str, Any]) -> dict[str, Any]:
     plants, orders = {}, []
     for name, model in MODELS.items():
         request, stem = schemas[model.request.__name__], model.request.__name__.removesuffix("Request")
-        stored = {field: schema for field, schema in request["properties"].items() if field != "orders"}
+        stored = {field: schema for field, schema in request["properties"].items() if field not in ("orders", "fixed")}
         stored["import"] = {"$ref": _SCHEMAS + "ImportSettings"}
         # No defaults, since a field that a job leaves out is the plant's.
         given = {field: _no_default(schema) for field, schema in request["properties"].items() if field in JOB_FIELDS}

@@ -59,6 +59,7 @@ class StoredPlant(NamedTuple):
     """The `plant`, or only its outline."""
     snapshot: str
     """The digest of the snapshot that holds it."""
+    is_whole: bool = False
 
     @property
     def size(self) -> int:
@@ -122,7 +123,10 @@ class Plants:
         query = select(*_COLUMNS, *parts).join_from(plants, snapshots).where(_named(owner, plant_id))
         with self._engine.connect() as connection:
             row = connection.execute(query).first()
-        return StoredPlant(PlantRow(*row[: len(_COLUMNS)]), *row[len(_COLUMNS) :]) if row else None
+        if row is None:
+            return None
+        *summary, rest, plant, snapshot = row
+        return StoredPlant(PlantRow(*summary), rest, plant, snapshot, whole)
 
     def of_owner(self, owner: str) -> list[PlantRow]:
         """By id. They are sorted here, since Postgres would go by its locale."""

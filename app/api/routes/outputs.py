@@ -9,7 +9,8 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
 from app import views
-from app.api.context import context, no_such_job, own_job
+from app.api.context import context, own_job
+from app.api.documents import PointNumber, stored_front, stored_plan, stored_problem, stored_result
 from app.api.errors import bad_parameter, documented
 from app.api.offload import LARGE
 from app.api.openapi import json_content
@@ -17,8 +18,6 @@ from app.api.replies import JobResult, ParetoSet, json_reply
 from app.files.exporting import FORMATS
 from app.packed import Packed
 from app.settings import MEGABYTE
-from app.store.documents import StoredFront
-from app.store.jobs import JobRow
 from solvers.catalogue import MODELS
 from solvers.core.output.chart import Gantt
 from solvers.core.output.closed_time import TooMuchToDraw
@@ -30,7 +29,6 @@ T = TypeVar("T")
 COMPRESSED_FROM = 32 * MEGABYTE
 """A reply of this length is sent with gzip, to a client that takes it."""
 
-PointNumber = Annotated[int | None, Query(ge=0, description="A point of the Pareto set, from 0.")]
 Format: Any = Literal[tuple(FORMATS)]
 
 _TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
@@ -42,14 +40,14 @@ router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=documente
 @router.get("/problem", responses={200: {"content": json_content("SolveRequest")}}, response_class=Response)
 async def get_problem(request: Request, id: str) -> Response:
     """The request as it was posted, ready to post again."""
-    return json_reply(await _problem(request, await own_job(request, id)))
+    return json_reply(await stored_problem(request, await own_job(request, id)))
 
 
 @router.get("/result", response_model=JobResult, responses=documented(409))
 async def get_result(request: Request, id: str, point: PointNumber = None) -> Response:
     """The checked schedule with its bound and KPIs; while the job runs, the best so far."""
     if point is None:
-        return json_reply(await _result(request, await own_job(request, id)))
+        return json_reply(await stored_result(request, await own_job(request, id)))
     return json_reply(await _worked_out(request, id, point, views.result_json))
 
 
@@ -88,7 +86,7 @@ async def get_pareto(request: Request, id: str) -> Response:
     job = await own_job(request, id)
     if not MODELS[job.model].front:
         raise HTTPException(404, f"A {job.model} job has one objective, and so no Pareto set.")
-    return json_reply((await _front(request, job)).as_json())
+    return json_reply((await stored_front(request, job)).as_json())
 
 
 @router.get(
@@ -108,7 +106,7 @@ async def export_schedule(request: Request, id: str, format: Format, point: Poin
 
 
 async def _worked_out(request: Request, id: str, point: int | None, view: Callable[..., T], *arguments: Any) -> T:
-    stored = await _stored(request, await own_job(request, id), point)
+    stored = await stored_plan(request, await own_job(request, id), point)
     size = await run_in_threadpool(views.drawn_size, stored, LARGE)
     try:
         return await context(request).offload(request, size, view, stored, *arguments)
@@ -123,39 +121,3 @@ def _packed_reply(request: Request, packed: Packed) -> Response:
     if packed.length >= COMPRESSED_FROM and _TAKES_GZIP.search(request.headers.get("accept-encoding", "")):
         return Response(packed.gzipped, 200, headers | {"Content-Encoding": "gzip"}, kind)
     return StreamingResponse(packed.pieces(), 200, headers | {"Content-Length": str(packed.length)}, kind)
-
-
-async def _stored(request: Request, job: JobRow, point: int | None) -> views.Stored:
-    if point is not None and not MODELS[job.model].front:
-        raise bad_parameter("point", f"a {job.model} job has no Pareto set", point)
-    stored = views.Stored(await _problem(request, job), await _result(request, job))
-    if point is None:
-        return stored
-    points = (await _front(request, job)).points
-    if point >= len(points):
-        raise HTTPException(404, f"There is no point {point}: the Pareto set has points 0 to {len(points) - 1}.")
-    warnings = await context(request).query(context(request).documents.warnings, job.id)
-    return stored._replace(point=views.StoredPoint(point, points[point], warnings))
-
-
-async def _problem(request: Request, job: JobRow) -> str:
-    if text := await context(request).query(context(request).documents.problem, job.id):
-        return text
-    raise no_such_job(job.id)
-
-
-async def _result(request: Request, job: JobRow) -> str:
-    if text := await context(request).query(context(request).documents.result, job.id):
-        return text
-    raise _no_schedule(job)
-
-
-async def _front(request: Request, job: JobRow) -> StoredFront:
-    if front := await context(request).query(context(request).documents.front, job.id):
-        return front
-    raise _no_schedule(job)
-
-
-def _no_schedule(job: JobRow) -> HTTPException:
-    detail = f"The job has no schedule{'' if job.ended else ' yet'}; its status is {job.status}. {job.error or ''}"
-    return HTTPException(409, detail.strip())

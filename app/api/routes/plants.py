@@ -9,14 +9,14 @@ from app import stored_plants
 from app.api.accepting import IdempotencyKey, accepted, enqueue, made_before
 from app.api.context import context, is_plant_id, no_such_plant, own_plant
 from app.api.errors import bad_parameter, documented
-from app.api.forms import SETTING_FIELDS, is_form, read_form
+from app.api.forms import SETTING_FIELDS, read_posted
 from app.api.openapi import json_body, json_content
 from app.api.preconditions import Conditions
 from app.api.replies import PlantJob, PlantList, PlantSummary, json_reply, plant_summary
+from app.posted import PostedForm, posted_hash
 from app.store.jobs import Submission
 from app.store.plants import StoredPlant, TooManyPlants
 from app.store.snapshots import SnapshotGone, with_plant
-from app.stored_plants import OrdersFile
 from solvers.core.faults import Fault, InvalidRequest
 
 _FORM_FIELDS = {
@@ -24,6 +24,7 @@ _FORM_FIELDS = {
     "start": "In place of `time.start`.",
     "priority": "As in a request.",
     "objective": "A name, or JSON.",
+    "fixed": "JSON, as in a request.",
     "time": "JSON, as in a request.",
     "weights": "JSON, as in a request.",
     "options": "JSON, as in a request.",
@@ -120,18 +121,23 @@ async def delete_plant(request: Request, id: str, conditions: Conditions) -> Non
 )
 async def create_plant_job(request: Request, id: str, conditions: Conditions, key: IdempotencyKey = None) -> Response:
     """Check orders against the plant, and enqueue a job. With a `time.zone` and no `time.start`, it starts now."""
-    service, (posted, size) = context(request), await _posted_orders(request)
+    service, (posted, size) = context(request), await read_posted(request, _FORM_FIELDS)
+    if isinstance(posted, PostedForm) and not posted.orders:
+        raise InvalidRequest([Fault(("orders",), "the form has no file `orders`")])
     body_hash = None
     if key is not None:
-        body_hash = await service.offload(request, size, stored_plants.posted_hash, id, posted, service.settings)
+        body_hash = await service.offload(request, size, posted_hash, id, posted, service.settings)
         if first := await made_before(request, key, body_hash):
             return accepted(request, first, await service.query(service.documents.warnings, first.id))
 
     async def submission_of(stored: StoredPlant) -> Submission:
         conditions.require(stored.row.version)
-        checked = await service.offload(
-            request, size + stored.size, stored_plants.submission, stored, posted, service.settings
-        )
+        try:
+            checked = await service.offload(
+                request, size + stored.size, stored_plants.submission, stored, posted, service.settings
+            )
+        except stored_plants.NeedsWholePlant:
+            return await submission_of(await own_plant(request, id, whole=True))
         return checked._replace(body_hash=body_hash)
 
     try:
@@ -144,14 +150,3 @@ async def create_plant_job(request: Request, id: str, conditions: Conditions, ke
         whole = submission._replace(text=with_plant(submission.text, stored.plant), snapshot=None)
         job = await enqueue(request, whole, key)
     return accepted(request, job, submission.warnings)
-
-
-async def _posted_orders(request: Request) -> tuple[bytes | OrdersFile, int]:
-    """JSON or a file, and the bytes that there are to read."""
-    if not is_form(request):
-        body = await request.body()
-        return body, len(body)
-    form = await read_form(request, ["orders"], _FORM_FIELDS)
-    if "orders" not in form.files:
-        raise InvalidRequest([Fault(("orders",), "the form has no file `orders`")])
-    return OrdersFile(form.files["orders"], form.fields, form.settings), form.size + sum(map(len, form.fields.values()))
