@@ -1,0 +1,281 @@
+"""The carry-over of work that holds one machine from its `start` to its `end`.
+
+One pass through the plan, by start, puts each fixed work behind what precedes it. None ever starts sooner.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from solvers.core.check.hours import Hours, hours_of
+from solvers.core.faults import Fault, InvalidRequest
+from solvers.core.replan.carry_over import CarryOver
+from solvers.core.replan.work import Work
+from solvers.core.request.changeovers import ChangeoverPlant
+from solvers.core.time.calendar import Calendar
+from solvers.core.time.horizon import plant_calendars
+from solvers.core.tolerance import differs, exceeds
+from solvers.core.wording import number
+
+Times = tuple[float, float]
+
+
+@dataclass
+class Lane:
+    """A machine, as far as the pass has come."""
+
+    product: str | None
+    free: float = -math.inf
+    last: Work | None = None
+    is_late: bool = False
+    """Whether `last` ends later than the plan expected the machine to be free."""
+    has_gap: bool = False
+    """Whether free work may come between `last` and the next fixed work, whose changeover is then unknown."""
+    given: deque[Work] = field(default_factory=deque)
+    """The body's entries that lie ahead, by start."""
+
+
+class InSequence(CarryOver):
+    """A subclass gives `length`, and the other rules where it has them."""
+
+    def length(self, entry: Any, orders: dict[str, Any]) -> float | None:
+        """Without pauses, if these are the orders by id. None if they cannot use its machine."""
+        raise NotImplementedError
+
+    def ready(self, work: Work) -> tuple[float, str]:
+        """When the work that it follows lets it start, and that work in words. Earlier work has been settled."""
+        return -math.inf, ""
+
+    def hours(self, request: Any, entry: Any) -> Hours:
+        """In the old request or the new."""
+        return hours_of(request)[entry.machine]
+
+    def calendar(self, entry: Any, until: float) -> Calendar:
+        return plant_calendars(self.situation.new, until)[entry.machine]
+
+    def interrupted(self, work: Work) -> None:
+        """Running work with `progress` has been freed. A model may take what was made off its order."""
+
+    def settle(self) -> None:
+        situation = self.situation
+        for work in situation.works:
+            if work.given is not None:
+                self._settle_given(work)
+                if work.is_fixed and work.entry.machine in self._lanes:
+                    self._lanes[work.entry.machine].given.append(work)
+        for work in situation.works:
+            if work.given is None and not work.is_gone:
+                self._settle_planned(work)
+        for lane in self._lanes.values():
+            while lane.given:
+                self._occupy(lane, lane.given.popleft())
+
+    @cached_property
+    def _lanes(self) -> dict[str, Lane]:
+        """A new plant's `initial_product` is out of date once a plan has been followed."""
+        before = self._old_initial if self.situation.old.time.now else {}
+        lanes = {}
+        for name, machine in self.situation.machines.items():
+            lanes[name] = Lane(before.get(name) or vars(machine).get("initial_product"))
+            self._set_up(name, lanes[name].product)
+        return lanes
+
+    @cached_property
+    def _old_orders(self) -> dict[str, Any]:
+        return {order.id: order for order in self.situation.old.orders}
+
+    @cached_property
+    def _old_initial(self) -> dict[str, str | None]:
+        return {each.id: vars(each).get("initial_product") for _, each in self.situation.old.machines()}
+
+    def _settle_given(self, work: Work) -> None:
+        if self.situation.has_begun(work) and not work.has_given_end and work.entry.machine in self._lanes:
+            self._run_on(work, work.entry.end)
+
+    def _settle_planned(self, work: Work) -> None:
+        situation, lane = self.situation, self._lanes.get(work.entry.machine)
+        if lane is None:
+            if not self.is_over(work) or work.progress:
+                self._interrupt(work, f"the plant no longer has {work.entry.machine}")
+            return
+        if work.is_fixed and situation.has_begun(work) and all(map(situation.book.is_removed, work.orders)):
+            self._stop(lane, work)
+        elif work.is_fixed:
+            self._place(lane, work)
+        if not work.is_fixed and exceeds(work.entry.end, situation.now):
+            lane.has_gap = lane.has_gap or not exceeds(situation.now + situation.body.freeze, work.start)
+
+    def _stop(self, lane: Lane, work: Work) -> None:
+        """Work of removed orders holds its machine until now at most."""
+        if not lane.is_late:
+            lane.free = max(lane.free, min(work.entry.end, self.situation.now))
+            self._change_over(lane, work)
+
+    def _place(self, lane: Lane, work: Work) -> None:
+        while lane.given and self._goes_first(lane.given[0], work):
+            self._occupy(lane, lane.given.popleft())
+        times = self._times(lane, work)
+        while times and lane.given and self._clashes(work, times, lane.given[0]):
+            if self._gives_way(work, times, lane.given[0]):
+                self._occupy(lane, lane.given.popleft())
+                times = self._times(lane, work)
+            else:
+                if self.is_over(work) and not work.progress:
+                    times = times[0], min(times[1], lane.given[0].start)
+                break
+        if times:
+            self._move(lane, work, times)
+        if work.is_fixed:
+            self._occupy(lane, work)
+        else:
+            lane.free = max(lane.free, min(work.entry.end, self.situation.now))
+            if times and self.situation.is_past(times[0]):
+                self._change_over(lane, work)
+
+    def _times(self, lane: Lane, work: Work) -> Times | None:
+        """Where it goes next on its machine; None if it was freed."""
+        situation, entry = self.situation, work.entry
+        (ready, _), changeover = self.ready(work), self._changeover(lane, work)
+        has_begun = situation.has_begun(work) or self.is_over(work)
+        hours = self.hours(situation.new, entry)
+        is_behind = lane.is_late and exceeds(lane.free, hours.begins(entry.start, changeover))
+        if has_begun and not is_behind and not exceeds(ready, entry.start):
+            return entry.start, entry.end
+        if (length := self.length(entry, situation.book.lots)) is None:
+            self._interrupt(work, f"it may no longer use {entry.machine}")
+            return None
+        ready, until = max(ready, entry.start), entry.end
+        while True:
+            start, end = self.calendar(entry, until).place(ready, length, changeover, lane.free)
+            if end <= until:
+                break
+            until = end
+        is_pushed = exceeds(ready, entry.start) or exceeds(lane.free, hours.begins(entry.start, changeover))
+        if not is_pushed and not differs(end, hours.ends(entry.start, length)):
+            return entry.start, end
+        if hours.when_closed == "pause":
+            return start, end
+        if hours.meets_downtime(max(lane.free, ready - changeover), end):
+            self._interrupt(work, f"{entry.machine} is down")
+        elif not is_pushed:
+            self._interrupt(work, f"{entry.machine} is not open for all of it")
+        return (start, end) if work.is_fixed else None
+
+    def _move(self, lane: Lane, work: Work, times: Times) -> None:
+        situation, (start, end), before = self.situation, times, work.entry
+        cause = f"{before.machine} pauses"
+        if differs(start, before.start):
+            ready, awaited = self.ready(work)
+            if exceeds(ready, max(before.start, lane.free)):
+                cause = f"it waits for {awaited}"
+            elif exceeds(lane.free + self._changeover(lane, work), before.start):
+                cause = f"{before.machine} is not ready for it sooner"
+            if work.progress and not situation.is_past(start):
+                made, behind = work.progress[0], f" behind {lane.last.name}" if lane.last else ""
+                detail = f"order {made.order} has progress, but cannot start before {number(start)}{behind}"
+                raise InvalidRequest([Fault(("progress", made.place), f"{detail}, and now is {number(situation.now)}")])
+            self.tell(work, f"fixed work starts later, in the same place, since {cause}.")
+            work.change(start=start, end=end)
+            if situation.is_past(start) and work.progress:
+                self._run_on(work, end)
+            elif not situation.is_past(start) and any(map(situation.book.is_removed, work.orders)):
+                self.withdraw(work)
+        elif exceeds(before.end, end) and situation.is_past(start):
+            self.tell(work, f"taken to have ended when the next work began on {before.machine}.")
+            work.change(end=end)
+        elif situation.is_past(start):
+            self._run_on(work, end)
+        elif differs(end, before.end):
+            self.tell(work, f"fixed work keeps its start, but {self._new_end(before, end)}.")
+            work.change(end=end)
+
+    def _run_on(self, work: Work, end: float) -> None:
+        """Work that has begun, and was to end so."""
+        situation, entry = self.situation, work.entry
+        is_hit = situation.is_hit(entry.machine, entry.start, end)
+        if not (is_hit or work.progress or exceeds(end, situation.now)):
+            return
+        hours, length = self.hours(situation.new, entry), self.length(entry, situation.book.lots)
+        if length is None:
+            self._interrupt(work, f"it may no longer use {entry.machine}")
+            return
+        if work.progress:
+            end = hours.ends(situation.now, self.share_left(work) * length)
+        elif work.given is None:
+            more = length - (self.length(work.planned, self._old_orders) or 0.0) if exceeds(end, situation.now) else 0.0
+            both = self.hours(situation.old, entry), hours
+            end = situation.resumed_end(entry.machine, entry.start, end, more, both)
+        since = situation.now if work.progress else entry.start
+        if hours.when_closed != "pause" and situation.is_hit(entry.machine, since, end):
+            self._interrupt(work, f"{entry.machine} is down")
+        elif differs(end, entry.end):
+            if not work.progress:
+                self.tell(work, f"running work {self._new_end(entry, end)}.")
+            work.change(end=end)
+
+    def _new_end(self, entry: Any, end: float) -> str:
+        if self.situation.is_hit(entry.machine, entry.start, end):
+            return f"pauses while {entry.machine} is down, and so ends later"
+        return f"ends {'later' if end > entry.end else 'sooner'}, since its orders or the plant have changed"
+
+    def _interrupt(self, work: Work, reason: str) -> None:
+        was_fixed = work.is_fixed
+        self.free(work, reason)
+        if was_fixed and work.progress:
+            self.interrupted(work)
+
+    def _goes_first(self, given: Work, work: Work) -> bool:
+        """What began late keeps its place in the plan."""
+        return not exceeds(given.start, work.start) or (self.situation.has_begun(given) and _was_ahead(given, work))
+
+    def _clashes(self, work: Work, times: Times, given: Work) -> bool:
+        begins = given.start
+        if not self.situation.has_begun(given):
+            changeover = self._between(given.entry.machine, self._product(work), given)
+            begins = self.hours(self.situation.new, given.entry).begins(begins, changeover)
+        return exceeds(times[1], begins)
+
+    def _gives_way(self, work: Work, times: Times, given: Work) -> bool:
+        """Frozen work does. What should be over ends sooner, and the checker refuses any other clash."""
+        if _was_ahead(given, work) or not (self.situation.is_past(times[0]) or work.is_pinned):
+            return True
+        return exceeds(times[0], work.start)
+
+    def _occupy(self, lane: Lane, work: Work) -> None:
+        planned, end = work.planned, work.entry.end
+        is_as_planned = planned is not None and planned.machine == work.entry.machine and not exceeds(end, planned.end)
+        lane.is_late = not is_as_planned or differs(planned.start, work.start) or (lane.is_late and lane.free > end)
+        lane.free, lane.last, lane.has_gap = max(lane.free, end), work, False
+        self._change_over(lane, work)
+
+    def _change_over(self, lane: Lane, work: Work) -> None:
+        situation, machine = self.situation, work.entry.machine
+        was_over = situation.old.time.now >= work.entry.end and exceeds(situation.old.time.now, work.start)
+        if was_over and work.given is None and self._old_initial.get(machine):
+            return
+        lane.product = self._product(work)
+        if situation.is_past(work.start) or self.is_over(work):
+            self._set_up(machine, lane.product)
+
+    def _set_up(self, machine: str, product: str | None) -> None:
+        if product is not None:
+            self.situation.machine_fields[machine]["initial_product"] = product
+
+    def _product(self, work: Work) -> str | None:
+        has_products = isinstance(self.situation.new.plant, ChangeoverPlant)
+        return self.situation.book.lots[work.orders[0]].makes if has_products else None
+
+    def _changeover(self, lane: Lane, work: Work) -> float:
+        return 0.0 if lane.has_gap else self._between(work.entry.machine, lane.product, work)
+
+    def _between(self, machine: str, product: str | None, work: Work) -> float:
+        if product is None:
+            return 0.0
+        return self.situation.new.plant.changeover(self.situation.machines[machine], product, self._product(work))
+
+
+def _was_ahead(given: Work, work: Work) -> bool:
+    planned = given.planned
+    return planned is not None and planned.machine == work.entry.machine and planned.start <= work.start

@@ -1,0 +1,117 @@
+"""From a request, its plan and what has happened since, to the next request."""
+
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from itertools import count
+from typing import Any, NamedTuple
+
+from solvers.core.collector import collector_paused
+from solvers.core.faults import Fault, InvalidRequest
+from solvers.core.model import AnyModel
+from solvers.core.replan.body import Replan, read_body
+from solvers.core.replan.book import OrderBook, Posted
+from solvers.core.replan.carry_over import CarryOver
+from solvers.core.replan.closing import staying_orders, tell_of_orders
+from solvers.core.replan.notes import Notes
+from solvers.core.replan.posting import envelope, parsed, with_downtime, with_machines_as_left
+from solvers.core.replan.refusals import drop_from_lost_machines, give_way
+from solvers.core.replan.reports import gather_works, read_fixed
+from solvers.core.replan.situation import Situation
+from solvers.core.request.envelope import Request
+from solvers.core.request.fields import Reading
+from solvers.core.request.limits import Limits
+from solvers.core.request.parsing import parse_accepted, parse_schedule
+from solvers.core.request.schedules import Schedule
+from solvers.core.tolerance import exceeds
+
+CAREFUL_ROUNDS = 5
+"""So often only the work that the checker refuses is freed. Each round reads the whole request."""
+
+
+class Replanned(NamedTuple):
+    data: dict[str, Any]
+    """The new request, as it would be posted. It shares what is unchanged with the old one."""
+    request: Request
+    """The same, as `parse_request` has accepted it."""
+    warnings: list[str]
+
+
+def carry_over_of(model: AnyModel) -> type[CarryOver] | None:
+    """It is imported by name, so that no kernel's cache depends on it."""
+    name = f"solvers.{model.name}.carry_over"
+    return import_module(name).CARRY_OVER if model.replanning and find_spec(name) else None
+
+
+@collector_paused()
+def replan(model: AnyModel, posted: Posted, schedule: Posted, body: Any, limits: Limits) -> Replanned:
+    """`posted` was accepted once, and `schedule` is valid for it. No argument is changed.
+
+    Raises `InvalidRequest`, whose faults point into `body`.
+    """
+    if (carry_over := carry_over_of(model)) is None:
+        raise InvalidRequest([Fault((), f"a job of {model.name} cannot be replanned; post a new job")])
+    old = parse_accepted(model, posted)
+    plan, events = parse_schedule(model, old, schedule), read_body(model, old, body, limits)
+    fixed = read_fixed(model, events, Reading(old.time.clock, limits.max_number))
+    notes, book = Notes(), OrderBook(posted, old, events)
+    data = envelope(posted, old, events, notes)
+    situation = Situation(old, old, events, book, notes)
+    carry = carry_over(situation)
+    new = parsed(model, data, book.posted(_open_by_plan(carry, plan, events)), book, limits)
+    data, situation.new = with_downtime(data, new, events)
+    book.read(new)
+    gather_works(model, carry, plan, fixed)
+    carry.settle()
+    return _accepted(model, carry, data, plan, limits)
+
+
+def _open_by_plan(carry: CarryOver, plan: Schedule, events: Replan) -> set[str]:
+    """The others may name what a new plant lacks, so they are read anew only if they prove to be open after all."""
+    book = carry.situation.book
+    unfinished = (entry for entry in plan.entries if exceeds(carry.end(entry), events.now))
+    lots = [*(lot for entry in unfinished for lot in entry.order_ids), *(each.order for each in events.progress)]
+    return {*map(book.owner, lots), *book.places}.intersection(book.wanted())
+
+
+def _accepted(model: AnyModel, carry: CarryOver, envelope: Posted, plan: Schedule, limits: Limits) -> Replanned:
+    """Fixed work gives way until the request is valid."""
+    situation, field = carry.situation, plan.entries_field()
+    for attempt in count():
+        staying = staying_orders(carry)
+        fixed = [work for work in situation.works if work.is_fixed and not work.is_gone]
+        if drop_from_lost_machines(carry, fixed):
+            continue
+        orders = situation.book.posted(staying)
+        since = min([situation.now, *(work.start for work in fixed)])
+        data = with_machines_as_left(envelope, situation.new, situation.machine_fields, since) | {
+            "orders": list(orders.values()),
+            "fixed": {field: [work.entry.model_dump() for work in fixed]},
+            "options": envelope["options"] | {"start_from": {field: list(_left_of(carry, plan.entries, staying))}},
+        }
+        try:
+            request = parsed(model, data, orders, situation.book, limits)
+        except InvalidRequest as error:
+            if any(fault.path[:1] != ("fixed",) for fault in error.faults):
+                raise
+            request = parse_accepted(model, data)
+            if not (violations := model.check(request, vars(request)["fixed"]).violations):
+                raise
+            give_way(carry, violations, field, wholesale=attempt >= CAREFUL_ROUNDS)
+        else:
+            break
+    tell_of_orders(carry, staying)
+    return Replanned(data, request, situation.notes.warnings())
+
+
+def _left_of(carry: CarryOver, planned: Sequence[Any], staying: set[str]) -> Iterator[Posted]:
+    """The old plan without the work that has left the request."""
+    book, works = carry.situation.book, carry.situation.works
+    gone = {id(work.planned) for work in works if work.is_gone} - {
+        id(work.planned) for work in works if not work.is_gone
+    }
+    for entry in planned:
+        if id(entry) not in gone:
+            leaving = {lot for lot in entry.order_ids if book.owner(lot) not in staying or book.is_recut(lot)}
+            if (rest := carry.without(entry, leaving) if leaving else entry) is not None:
+                yield rest.model_dump()

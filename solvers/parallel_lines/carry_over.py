@@ -1,0 +1,38 @@
+"""What becomes of a line's runs in a replan."""
+
+from typing import Any
+
+from solvers.core.replan.in_sequence import InSequence
+from solvers.core.replan.work import Work
+from solvers.core.wording import number
+from solvers.parallel_lines.check import run_time
+from solvers.parallel_lines.schema import LineOrder, LineRun
+
+
+class LineCarryOver(InSequence):
+    def settle(self) -> None:
+        """An order that was replaced may no longer fill its old batches."""
+        lots = self.situation.book.lots
+        for work in self.situation.works:
+            if work.is_fixed and work.given is None:
+                work.change(batch_size=min(work.entry.batch_size, _largest_batch(lots[work.entry.order])))
+        super().settle()
+
+    def length(self, entry: LineRun, orders: dict[str, Any]) -> float | None:
+        order = orders[entry.order]
+        return run_time(order, entry.machine, max(1, entry.batch_size)) if order.may_use(entry.machine) else None
+
+    def interrupted(self, work: Work) -> None:
+        """What a run has made need not be made again."""
+        (made,) = work.progress
+        left = round(made.quantity - made.done, 9)
+        if made.done and left > 0 and (left == int(left) or not self.situation.book.lots[made.order].max_batch):
+            self.situation.book.trim(made.order, int(left) if left == int(left) else left)
+            self.tell(work, f"its quantity is now the {number(left)} that are left of {number(made.quantity)}.")
+
+
+def _largest_batch(order: LineOrder) -> int:
+    return min(order.quantity, order.max_batch or order.quantity)
+
+
+CARRY_OVER = LineCarryOver
