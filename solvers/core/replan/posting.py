@@ -1,16 +1,14 @@
 """The new request as it will be posted, and its faults as they point into the body."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from solvers.core.faults import Fault, InvalidRequest, Path
-from solvers.core.model import AnyModel
 from solvers.core.replan.body import Replan
 from solvers.core.replan.book import OrderBook, Posted
 from solvers.core.replan.notes import Notes
 from solvers.core.request.envelope import KeptWindow, Request
-from solvers.core.request.limits import Limits
-from solvers.core.request.parsing import parse_request
 from solvers.core.wording import suggestion
 
 
@@ -36,10 +34,11 @@ def plain(value: float) -> float:
     return int(value) if value == int(value) else value
 
 
-def parsed(model: AnyModel, data: Posted, orders: Mapping[str, Posted], book: OrderBook, limits: Limits) -> Request:
-    """With these orders. A fault of an order that the body does not list points to the body as a whole."""
+@contextmanager
+def faults_in_body(orders: Iterable[str], book: OrderBook) -> Iterator[None]:
+    """Of a request with these orders. A fault of an order that the body does not list points to the whole body."""
     try:
-        return parse_request(model, data | {"orders": list(orders.values())}, limits)
+        yield
     except InvalidRequest as error:
         ids = list(orders)
         faults = (_in_body(fault, ids, book) for fault in error.faults)

@@ -1,6 +1,6 @@
 """From a request, its plan and what has happened since, to the next request."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import count
@@ -14,14 +14,14 @@ from solvers.core.replan.book import OrderBook, Posted
 from solvers.core.replan.carry_over import CarryOver
 from solvers.core.replan.closing import staying_orders, tell_of_orders
 from solvers.core.replan.notes import Notes
-from solvers.core.replan.posting import envelope, parsed, with_downtime, with_machines_as_left
+from solvers.core.replan.posting import envelope, faults_in_body, with_downtime, with_machines_as_left
 from solvers.core.replan.refusals import drop_from_lost_machines, give_way
 from solvers.core.replan.reports import gather_works, read_fixed
 from solvers.core.replan.situation import Situation
 from solvers.core.request.envelope import Request
 from solvers.core.request.fields import Reading
 from solvers.core.request.limits import Limits
-from solvers.core.request.parsing import parse_accepted, parse_schedule
+from solvers.core.request.parsing import parse_accepted, parse_request, parse_schedule
 from solvers.core.request.schedules import Schedule
 from solvers.core.tolerance import exceeds
 
@@ -44,10 +44,17 @@ def carry_over_of(model: AnyModel) -> type[CarryOver] | None:
 
 
 @collector_paused()
-def replan(model: AnyModel, posted: Posted, schedule: Posted, body: Any, limits: Limits) -> Replanned:
+def replan(
+    model: AnyModel,
+    posted: Posted,
+    schedule: Posted,
+    body: Any,
+    limits: Limits,
+    vet: Callable[[AnyModel, Request], None] = lambda model, request: None,
+) -> Replanned:
     """`posted` was accepted once, and `schedule` is valid for it. No argument is changed.
 
-    Raises `InvalidRequest`, whose faults point into `body`.
+    Raises `InvalidRequest`, whose faults point into `body`. So do those that `vet` raises for the new request.
     """
     if (carry_over := carry_over_of(model)) is None:
         raise InvalidRequest([Fault((), f"a job of {model.name} cannot be replanned; post a new job")])
@@ -58,12 +65,18 @@ def replan(model: AnyModel, posted: Posted, schedule: Posted, body: Any, limits:
     data = envelope(posted, old, events, notes)
     situation = Situation(old, old, events, book, notes)
     carry = carry_over(situation)
-    new = parsed(model, data, book.posted(_open_by_plan(carry, plan, events)), book, limits)
+    orders = book.posted(_open_by_plan(carry, plan, events))
+    with faults_in_body(orders, book):
+        new = parse_request(model, data | {"orders": list(orders.values())}, limits)
     data, situation.new = with_downtime(data, new, events)
     book.read(new)
     gather_works(model, carry, plan, fixed)
     carry.settle()
-    return _accepted(model, carry, data, plan, limits)
+    data, request, ids = _accepted(model, carry, data, plan, limits)
+    with faults_in_body(ids, book):
+        vet(model, request)
+    tell_of_orders(carry, set(ids))
+    return Replanned(data, request, notes.warnings())
 
 
 def _open_by_plan(carry: CarryOver, plan: Schedule, events: Replan) -> set[str]:
@@ -74,8 +87,10 @@ def _open_by_plan(carry: CarryOver, plan: Schedule, events: Replan) -> set[str]:
     return {*map(book.owner, lots), *book.places}.intersection(book.wanted())
 
 
-def _accepted(model: AnyModel, carry: CarryOver, envelope: Posted, plan: Schedule, limits: Limits) -> Replanned:
-    """Fixed work gives way until the request is valid."""
+def _accepted(
+    model: AnyModel, carry: CarryOver, envelope: Posted, plan: Schedule, limits: Limits
+) -> tuple[Posted, Request, list[str]]:
+    """Fixed work gives way until the request is valid. Returns it as posted and as read, and its orders' posted ids."""
     situation, field = carry.situation, plan.entries_field()
     for attempt in count():
         staying = staying_orders(carry)
@@ -90,7 +105,8 @@ def _accepted(model: AnyModel, carry: CarryOver, envelope: Posted, plan: Schedul
             "options": envelope["options"] | {"start_from": {field: list(_left_of(carry, plan.entries, staying))}},
         }
         try:
-            request = parsed(model, data, orders, situation.book, limits)
+            with faults_in_body(orders, situation.book):
+                request = parse_request(model, data, limits)
         except InvalidRequest as error:
             if any(fault.path[:1] != ("fixed",) for fault in error.faults):
                 raise
@@ -100,8 +116,7 @@ def _accepted(model: AnyModel, carry: CarryOver, envelope: Posted, plan: Schedul
             give_way(carry, violations, field, wholesale=attempt >= CAREFUL_ROUNDS)
         else:
             break
-    tell_of_orders(carry, staying)
-    return Replanned(data, request, situation.notes.warnings())
+    return data, request, list(orders)
 
 
 def _left_of(carry: CarryOver, planned: Sequence[Any], staying: set[str]) -> Iterator[Posted]:
