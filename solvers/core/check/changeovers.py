@@ -1,4 +1,4 @@
-"""What a checker says of changeovers: their KPIs, and the gaps in their tables."""
+"""Changeovers as the checkers see them: what a machine is set up for, the KPIs, and the gaps in the tables."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,12 +7,18 @@ from solvers.core.check.warnings import NAMED
 from solvers.core.model import Kpi
 from solvers.core.request.changeovers import ChangeoverMachine, ChangeoverPlant
 from solvers.core.request.envelope import Request, once_per_request
+from solvers.core.tolerance import exceeds
 from solvers.core.wording import counted, listed, number
 
 CHANGEOVER_KPIS = {"changeover_time": Kpi("Changeover time", "time"), "changeovers": Kpi("Changeovers", "count")}
 
 Change = tuple[ChangeoverMachine, str | None, str]
 """A machine, the product that it is set up for, and the one that it runs next."""
+
+
+def set_up_after_fact(machine: ChangeoverMachine, product: str, end: float, now: float) -> str:
+    """`initial_product` is what the machine is set up for at `now`, unless a fact is still running there."""
+    return product if exceeds(end, now) else machine.initial_product or product
 
 
 def changeover_kpis(changeovers: Iterable[float]) -> dict[str, float]:
