@@ -1,21 +1,26 @@
 """The rules of `battery_formation`."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
 
+from solvers.battery_formation.passages import Passage, Stay, held_until, passages, stays_of
 from solvers.battery_formation.schema import (
     FormationBatch,
     FormationFamily,
-    FormationOrder,
     FormationRequest,
     FormationSchedule,
 )
-from solvers.core.check.audit import DUE_DATE_KPIS, MACHINE_TIME_KPI, UTILISATION_KPIS, Audit, due_date_kpis, outcomes
-from solvers.core.check.hours import Hours, hours_of
+from solvers.core.check.audit import (
+    DUE_DATE_KPIS,
+    MACHINE_TIME_KPI,
+    MOVED_KPI,
+    UTILISATION_KPIS,
+    Audit,
+    due_date_kpis,
+    outcomes,
+)
 from solvers.core.check.verdict import Kpis, Verdict
 from solvers.core.model import Kpi
-from solvers.core.request.envelope import Machine
 from solvers.core.tolerance import exceeds
 from solvers.core.wording import listed, number
 
@@ -30,60 +35,25 @@ KPIS = {
     "fill_rate": Kpi("Bath fill rate", "ratio"),
     **MACHINE_TIME_KPI,
     **UTILISATION_KPIS,
+    **MOVED_KPI,
 }
 
 
-class Passage(NamedTuple):
-    """A batch of a schedule, read against its request: what it holds, and when each stage ends."""
-
-    batch: FormationBatch
-    lines: list[tuple[FormationOrder, int]]
-    """The contents, less any order that the request lacks."""
-    orders: list[str]
-    family: FormationFamily
-    """That of the first line."""
-    units: int
-    filled: float
-    charged: float
-    finished: float
-    finisher: Hours
-
-    def done(self, units: int) -> float:
-        """When the first so many units have left the finisher."""
-        return self.finisher.ends(self.batch.finish_start, units * self.family.finish_time)
-
-
-def passages(request: FormationRequest, schedule: FormationSchedule) -> Iterator[Passage]:
-    """One for each batch that holds a known order."""
-    orders = {order.id: order for order in request.orders}
-    families, hours = request.plant.family_by_type(), hours_of(request)
-    filler, finisher = hours[request.plant.filler.id], hours[request.plant.finisher.id]
-    for batch in schedule.batches:
-        if lines := [(orders[line.order], line.quantity) for line in batch.contents if line.order in orders]:
-            family, units = families[lines[0][0].type], sum([quantity for _, quantity in lines])
-            bath, charge = hours.get(batch.bath), family.charge_time
-            yield Passage(
-                batch,
-                lines,
-                list({order.id: None for order, _ in lines}),
-                family,
-                units,
-                filler.ends(batch.fill_start, units * family.fill_time),
-                bath.ends(batch.charge_start, charge) if bath else batch.charge_start + charge,
-                finisher.ends(batch.finish_start, units * family.finish_time),
-                finisher,
-            )
-
-
 def check(request: FormationRequest, schedule: FormationSchedule) -> Verdict:
-    plant, audit = request.plant, Audit(request)
-    baths, families = {bath.id: bath for bath in plant.baths}, plant.family_by_type()
+    plant, audit = request.plant, Audit(request, schedule)
+    baths, families, held = {bath.id for bath in plant.baths}, plant.family_by_type(), held_until(request)
     made = _check_quantities(audit, request, schedule)
     batches = list(passages(request, schedule))
     for passage in batches:
         if len(passage.lines) > 1 or passage.units > passage.family.capacity:
             _check_contents(audit, passage, families)
-        _check_times(audit, passage, plant.filler, baths.get(passage.batch.bath), plant.finisher)
+        _check_flow(audit, passage, request.time.now)
+        stays = stays_of(plant, passage)
+        if passage.batch.bath not in baths:
+            bath = stays.pop(1)[0]
+            audit.fail("unknown_machine", f"the plant has no bath {bath}", passage.orders, bath)
+        for stay in stays:
+            _check_stay(audit, passage, stay, request.time.now, held)
     completion = {name: end for name, end in _last_units(batches).items() if name in made}
     totals = due_date_kpis(request.orders, completion)
     objective = totals["weighted_tardiness"] if len(completion) == len(request.orders) else None
@@ -106,8 +76,9 @@ def _check_quantities(audit: Audit, request: FormationRequest, schedule: Formati
             units[line.order] += line.quantity
     audit.each_once((order.id for order in request.orders), iter(units))
     for order in request.orders:
-        if units.get(order.id, order.quantity) != order.quantity:
-            detail = f"order {order.id} is for {order.quantity:,} units, but the batches hold {units[order.id]:,}"
+        held = units.get(order.id, order.quantity)
+        if held > order.quantity or (held < order.quantity and not audit.is_partial):
+            detail = f"order {order.id} is for {order.quantity:,} units, but the batches hold {held:,}"
             audit.fail("quantity", detail, [order.id])
     return {order.id for order in request.orders if units.get(order.id, 0) >= order.quantity}
 
@@ -135,10 +106,10 @@ def _check_contents(audit: Audit, passage: Passage, families: Mapping[str, Forma
         fail("type_order", "has lines of one type that do not stand together")
 
 
-def _check_times(audit: Audit, passage: Passage, filler: Machine, bath: Machine | None, finisher: Machine) -> None:
-    """Rules 3 to 5. A machine works for its processing time, and is occupied until the next one takes over."""
+def _check_flow(audit: Audit, passage: Passage, now: float) -> None:
+    """Rules 3 to 5: each stage waits for the one before it, and the first for the releases."""
     batch, orders = passage.batch, passage.orders
-    for order, _ in passage.lines:
+    for order, _ in () if passage.is_fixed and exceeds(now, batch.fill_start) else passage.lines:
         audit.released(order.id, order.release, batch.fill_start)
     if exceeds(passage.filled, batch.charge_start):
         detail = f"{_named(batch)} starts to charge before it is filled, at {number(passage.filled)}"
@@ -146,15 +117,19 @@ def _check_times(audit: Audit, passage: Passage, filler: Machine, bath: Machine 
     if exceeds(passage.charged, batch.finish_start):
         detail = f"{_named(batch)} is unloaded at {number(batch.finish_start)}"
         audit.fail("precedence", f"{detail}, but charges until {number(passage.charged)}", orders, batch.bath)
-    audit.work(filler.id, batch.fill_start, passage.filled, orders)
-    audit.occupy(filler.id, batch.fill_start, max(passage.filled, batch.charge_start), orders)
-    if bath is None:
-        audit.fail("unknown_machine", f"the plant has no bath {batch.bath}", orders, batch.bath)
-    else:
-        audit.work(bath.id, batch.charge_start, passage.charged, orders)
-        audit.occupy(bath.id, batch.charge_start, max(passage.charged, batch.finish_start), orders)
-    audit.work(finisher.id, batch.finish_start, passage.finished, orders)
-    audit.occupy(finisher.id, batch.finish_start, passage.finished, orders)
+
+
+def _check_stay(audit: Audit, passage: Passage, stay: Stay, now: float, held: Mapping[str, float]) -> None:
+    """Each stage of a fixed batch is a fact or a pin by its own start."""
+    (machine, start, end, leaves), orders = stay, passage.orders
+    audit.occupy(machine, start, leaves, orders)
+    if passage.is_fixed and exceeds(now, start):
+        audit.fact(machine, start, end, orders)
+        return
+    audit.work(machine, start, end, orders)
+    if machine in held and not passage.is_fixed and exceeds(held[machine], start):
+        detail = f"{machine} takes {listed(orders)} at {number(start)}, but free work goes after the fixed work there"
+        audit.fail("fixed", f"{detail}, which stays until {number(held[machine])}", orders, machine)
 
 
 def _last_units(batches: list[Passage]) -> dict[str, float]:

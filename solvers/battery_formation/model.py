@@ -4,10 +4,11 @@ from solvers.battery_formation.arrays.shifts import rough_end, unsolvable
 from solvers.battery_formation.check import KPIS, check
 from solvers.battery_formation.delays.traces import traces
 from solvers.battery_formation.example import example
+from solvers.battery_formation.fixed import fill_in, free_part
 from solvers.battery_formation.gantt import spans
 from solvers.battery_formation.methods import METHODS
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
-from solvers.core.model import Model
+from solvers.core.model import Model, Replanning
 
 _FINISHING_SECONDS_PER_LOAD = 1.5e-4
 """Writing and checking a schedule takes time by the bath load, as well as by the order."""
@@ -25,6 +26,7 @@ MODEL = Model(
     spans=spans,
     example=example,
     traces=traces,
+    replanning=Replanning(fill_in, free_part),
     unsolvable=unsolvable,
     rough_end=rough_end,
     finishing_seconds=lambda request: _FINISHING_SECONDS_PER_LOAD * sum(request.bath_loads()),

@@ -105,6 +105,15 @@ class FormationSchedule(Schedule):
     batches: list[FormationBatch]
 
 
+class FormationFixedBatch(FormationBatch):
+    contents: list[FormationLine] = Field(min_length=1)
+    """An order's other units are free."""
+
+
+class FormationFixed(FormationSchedule):
+    batches: list[FormationFixedBatch] = Field(default_factory=list)  # type: ignore[assignment]
+
+
 class FormationOptions(Options):
     start_from: FormationSchedule | None = None
 
@@ -115,6 +124,8 @@ class FormationRequest(Request):
     model: Choice[Literal["battery_formation"]]
     plant: FormationPlant
     orders: list[FormationOrder]
+    fixed: FormationFixed | None = None
+    """Whole batches that the schedule must hold as they are. Free work goes after them on each machine."""
     options: FormationOptions = Field(default_factory=FormationOptions)
 
     def minimised(self) -> dict[str, float]:

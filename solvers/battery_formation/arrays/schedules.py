@@ -55,14 +55,15 @@ def _hand_over_when_open(request: FormationRequest, plan: Plan, batches: list[di
 def plan_of(request: FormationRequest, shop: Shop, schedule: FormationSchedule) -> Plan:
     """As much of any schedule as fits the request, with its baths and, as ranks, its unloading order.
 
-    The batches keep their posted times until the plan is timed.
+    An order with too many units loses its first, as those are the ones that get done or fixed. The batches keep their
+    posted times until the plan is timed.
     """
     numbers = {order.id: index for index, order in enumerate(request.orders)}
     baths = {bath.id: index for index, bath in enumerate(request.plant.baths)}
     families, left = request.plant.family_by_type(), [order.quantity for order in request.orders]
     posted = sorted(schedule.batches, key=lambda batch: (batch.fill_start, batch.charge_start, batch.finish_start))
     lines = []
-    for label, batch in enumerate(posted):
+    for label, batch in reversed(list(enumerate(posted))):
         held: dict[str, int] = {}
         for line in batch.contents:
             if (index := numbers.get(line.order)) is None:

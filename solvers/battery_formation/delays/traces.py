@@ -7,8 +7,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from solvers.battery_formation.arrays.shifts import largest_batches
-from solvers.battery_formation.check import Passage, passages
 from solvers.battery_formation.delays.alone import EmptyPlant
+from solvers.battery_formation.fixed import free_rests
+from solvers.battery_formation.passages import Passage, passages
 from solvers.battery_formation.schema import FormationOrder, FormationPlant, FormationRequest, FormationSchedule
 from solvers.core.check.lateness import MAX_BEHIND, Lengthening, Trace, Wait
 from solvers.core.time.horizon import plant_calendars
@@ -38,8 +39,9 @@ def traces(request: FormationRequest, schedule: FormationSchedule, late: list[in
     always_open = all(calendar.always_open for calendar in line.calendars.values())
     largest = dict(zip((each.id for each in plant.families), largest_batches(request, plant.families), strict=True))
     real = ideal if always_open else EmptyPlant(plant, line.calendars, largest)
+    rests = {order.id: order for order in free_rests(request)}
     for index in late:
-        order = request.orders[index]
+        order = rests.get(request.orders[index].id, request.orders[index])
         own = pieces[order.id]
         last = max(own, key=lambda piece: piece.end)
         # A schedule that splits the order more cleverly than the rule shows that it can be done by then.
@@ -68,7 +70,7 @@ def _lengthenings(plant: FormationPlant, order: FormationOrder, last: _Piece) ->
         others = [name for name in passage.orders[: MAX_BEHIND + 1] if name != order.id]
         yield Lengthening(plant.filler.id, (passage.units - last.units) * passage.family.fill_time, others)
         if last.through > last.units:
-            ahead = [o.id for o, _ in passage.lines[max(0, last.place - MAX_BEHIND) : last.place] if o is not order]
+            ahead = [o.id for o, _ in passage.lines[max(0, last.place - MAX_BEHIND) : last.place] if o.id != order.id]
             yield Lengthening(plant.finisher.id, (last.through - last.units) * passage.family.finish_time, ahead)
 
 

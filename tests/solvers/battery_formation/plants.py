@@ -118,3 +118,15 @@ def solved(posted, method="auto", iterations=2000, settings=None, **options):
 def packed(posted, size=100):
     shop = shop_of(read(posted))
     return shop, pack(shop, np.arange(len(shop.orders)), np.full(len(shop.orders), size))
+
+
+def with_fixed(plain, seed, most_free):
+    """A plan for other due dates, and a request that fixes all but its last few units. Some of them have begun."""
+    rng = random.Random(seed)
+    other = plain | {"orders": [each | {"due": rng.randint(0, 30)} for each in plain["orders"]]}
+    old = solved(other, iterations=50).result.schedule
+    fixed, free = list(old["batches"]), 0
+    while len(fixed) > 1 and (free := free + sum(line["quantity"] for line in fixed[-1]["contents"])) <= most_free:
+        fixed.pop()
+    now = max(0, int(rng.choice(fixed)[rng.choice(["fill_start", "charge_start"])]) + rng.choice([0, 1]))
+    return plain | {"time": plain.get("time", {}) | {"now": now}, "fixed": {"batches": fixed}}, old
