@@ -1,0 +1,245 @@
+"""First plans, by priority rule: whenever a machine is free, it takes the most pressing of the steps that wait for it.
+
+The rules for order costs are forms of apparent tardiness cost with setups (Vepsalainen and Morton, 1987; Lee, Bhaskaran
+and Pinedo, 1997), here as a logarithm. The rule for the makespan is most work remaining.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.objective import free_until, has_order_costs
+from solvers.core.search.heap import ENTRY, pop, push
+from solvers.core.search.jit import Floats, Ints, hot, inline
+from solvers.core.search.records import Records, record
+from solvers.job_shop.arrays.reading import Problem, sample_problem
+from solvers.job_shop.arrays.shop import NEVER, NONE, Floor, Plan, Shop, delay_prices, least_work
+from solvers.job_shop.evaluate.builder import PLACE, TRY, build, ready_time
+from solvers.job_shop.evaluate.plans import in_time_order
+from solvers.job_shop.evaluate.timing import changeover_of
+
+WAITING = record(index="f8", due="f8", rank="f8", step="i4", product="i4")
+"""A step's `index` falls to this value as its `due` start nears. The least is taken. `rank` is from 0 to 1."""
+QUEUE = record(first="i8", past="i8", wakes="f8", put_off="i8")
+MOST_QUEUES = 8
+"""A step waits at so many of its machines. Once its turn comes, it may go to any."""
+MOST_TRIED = 5
+"""So many steps from the head of a queue are timed, to see how long they would keep the machine waiting."""
+MOST_PUT_OFF = 2
+"""So often a machine may put its choice off until its best step can begin."""
+BEFORE_ALL = 1e6
+"""What a step's index gains if a pin waits for it."""
+LEAST_PRICE = 1e-9
+
+
+class Rule(NamedTuple):
+    """Times are in mean steps. An index of 1 is a factor of e in priority."""
+
+    look_ahead: float = 3.0
+    """So much slack adds 1 to the index."""
+    lead_factor: float = 2.0
+    """An order's remaining steps are expected to take so many times their work."""
+    whole_order: float = 0.5
+    """How far priority goes by the order's remaining work, rather than the step's."""
+    changeover_price: float = 4.0
+    wait_price: float = 2.0
+    thrift: float = 0.5
+    """See `probe`."""
+    precedence: float = 0.3
+    """Of machines that wait for one resource, that with the most pressing step chooses up to so much sooner."""
+
+
+def by_rule(problem: Problem, rule: Rule) -> Plan:
+    shop, steps = problem.shop, problem.shop.steps
+    work, orders = least_work(steps, shop.options), shop.orders[steps["order"]]
+    remaining = -latest_starts(problem, work + steps["transfer"], np.zeros(len(steps)))
+    if has_order_costs(shop.weights):
+        due = np.where(steps["last"], free_until(shop.weights, orders), NEVER)
+        due = latest_starts(problem, rule.lead_factor * work + steps["transfer"], due)
+        price = -latest_starts(problem, np.zeros(len(steps)), -delay_prices(shop)[steps["order"]])
+        length = rule.whole_order * remaining + (1 - rule.whole_order) * work + LEAST_PRICE
+        index = np.log(length / (price + LEAST_PRICE))
+    else:
+        index, due = -remaining / (rule.look_ahead * shop.mean_work), np.full(len(steps), -NEVER)
+    return _dispatched(problem, index, due, rule)
+
+
+def by_due_date(problem: Problem) -> Plan:
+    """Orders with no due date come last, and an order that another waits for is as pressing as that."""
+    steps, orders = problem.shop.steps, problem.shop.orders
+    turn = np.argsort(np.argsort(orders["due"], kind="stable")).astype(float)
+    index = latest_starts(problem, np.zeros(len(steps)), turn[steps["order"]])
+    return _dispatched(
+        problem, index, np.full(len(steps), -NEVER), Rule(changeover_price=0.0, wait_price=0.0, thrift=0.0)
+    )
+
+
+def warm_up_first_plans() -> None:
+    by_due_date(sample_problem())
+
+
+def latest_starts(problem: Problem, lengths: Floats, latest_ends: Floats) -> Floats:
+    """By step, if only precedence mattered."""
+    starts = np.array(latest_ends, float)
+    _pass_backward(problem.shop.steps, problem.shop.links, problem.ranked, np.ascontiguousarray(lengths), starts)
+    return starts
+
+
+@hot
+def _pass_backward(steps: Records, links: Ints, ranked: Ints, lengths: Floats, times: Floats) -> None:
+    for index in ranked[::-1]:
+        for link in range(steps[index].first_after, steps[index].past_after):
+            times[index] = min(times[index], times[links[link]])
+        times[index] -= lengths[index]
+
+
+def _dispatched(problem: Problem, index: Floats, due: Floats, rule: Rule) -> Plan:
+    shop, steps = problem.shop, problem.shop.steps
+    if len(problem.before_pins):
+        deadlines = np.full(len(steps), np.inf)
+        deadlines[problem.before_pins] = steps["deadline"][problem.before_pins]
+        latest = latest_starts(problem, least_work(steps, shop.options) + steps["transfer"], deadlines)
+        bound = np.isfinite(latest)
+        index = np.where(bound, index.min() - BEFORE_ALL + (latest - latest[bound].max()) / shop.mean_work, index)
+        due = np.where(bound, -NEVER, due)
+    waiting = np.empty(len(steps), WAITING)
+    waiting["index"], waiting["due"], waiting["product"] = index, due, steps["product"]
+    waiting["step"] = np.arange(len(steps))
+    pressure = index + (np.clip(due, 0.0, NEVER) / (rule.look_ahead * shop.mean_work))
+    waiting["rank"][np.argsort(pressure)] = np.linspace(0.0, 1.0, len(steps))
+    queues = np.zeros(len(problem.floor.machines), QUEUE)
+    _count_queues(steps, shop.options, queues)
+    queues["first"] = queues["past"] = np.cumsum(queues["past"]) - (sizes := queues["past"].copy())
+    queues["wakes"] = np.inf
+    timings, free = problem.timings.copy(), np.flatnonzero(~steps["fixed"])
+    scratch = _Scratch(
+        queues,
+        queued=np.empty(sizes.sum(), WAITING),
+        events=np.empty(len(steps) + sizes.sum() + len(queues), ENTRY),
+        blockers=(steps["past_before"] - steps["first_before"]).astype(np.int64),
+        tried=np.empty(MOST_TRIED + 1, ENTRY),
+        done=np.zeros(len(steps)),
+    )
+    _dispatch(shop, problem.floor.copy(), waiting, Rule(*map(float, rule)), scratch, timings, free)
+    return in_time_order(problem, Plan(np.append(free, shop.pins["step"]), timings["option"]))
+
+
+class _Scratch(NamedTuple):
+    queues: Records
+    queued: Records
+    events: Records
+    """A heap. A step arrives, or a machine chooses, which is the complement of its number."""
+    blockers: Ints
+    """By step, how many of those before it are still to be placed. It is `NONE` once placed itself."""
+    tried: Records
+    done: Floats
+
+
+@inline
+def _queue_of(steps: Records, options: Records, step: int, number: int) -> int:
+    first, count = steps[step].first_option, steps[step].past_option - steps[step].first_option
+    return int(options[first + (step * MOST_QUEUES + number) % count].machine)
+
+
+@hot
+def _count_queues(steps: Records, options: Records, queues: Records) -> None:
+    for step in range(len(steps)):
+        for number in range(min(MOST_QUEUES, steps[step].past_option - steps[step].first_option)):
+            queues[_queue_of(steps, options, step, number)].past += 1
+
+
+@hot
+def _dispatch(
+    shop: Shop, floor: Floor, waiting: Records, rule: Rule, scratch: _Scratch, timings: Records, sequence: Ints
+) -> None:
+    """`sequence` holds the free steps, and is rewritten."""
+    steps, queues, events, size, placed = shop.steps, scratch.queues, scratch.events, np.int64(0), 0
+    for step in sequence:
+        if scratch.blockers[step] == 0:
+            push(events, size, steps[step].release, step)
+            size += 1
+    while placed < len(sequence):
+        now, item = events[0].key, pop(events, size)
+        size -= 1
+        if item >= 0:
+            for number in range(min(MOST_QUEUES, steps[item].past_option - steps[item].first_option)):
+                machine = _queue_of(steps, shop.options, item, number)
+                scratch.queued[queues[machine].past] = waiting[item]
+                queues[machine].past += 1
+                size = _wake(scratch, size, machine, max(now, floor.machines[machine].free))
+            continue
+        machine, queue = ~item, queues[~item]
+        if queue.wakes != now:
+            continue
+        queue.wakes, later = math.inf, max(now, floor.machines[machine].free)
+        if later == now:
+            slot = sequence[placed : placed + 1]
+            step = _most_pressing(shop, floor, rule, scratch, timings, slot, machine, now)
+            if step == NONE:
+                continue
+            if timings[step].begins > now and queue.put_off < MOST_PUT_OFF:
+                queue.put_off += 1
+                later = timings[step].begins + rule.precedence * shop.mean_work * waiting[step].rank
+            else:
+                slot[0], timings[step].option, scratch.blockers[step], queue.put_off = step, NONE, NONE, 0
+                build(shop, floor, slot, timings, scratch.done, rule.thrift, PLACE)
+                placed += 1
+                for after in shop.links[steps[step].first_after : steps[step].past_after]:
+                    scratch.blockers[after] -= 1
+                    if scratch.blockers[after] == 0:
+                        push(events, size, ready_time(shop, steps[after], scratch.done), after)
+                        size += 1
+        size = _wake(scratch, size, machine, max(later, floor.machines[machine].free))
+
+
+@inline
+def _wake(scratch: _Scratch, size: int, machine: int, time: float) -> int:
+    """A machine chooses just after the steps of that instant have arrived."""
+    wakes = np.nextafter(time, math.inf)
+    if wakes >= scratch.queues[machine].wakes:
+        return size
+    scratch.queues[machine].wakes = wakes
+    push(scratch.events, size, wakes, ~machine)
+    return size + 1
+
+
+@inline
+def _most_pressing(
+    shop: Shop, floor: Floor, rule: Rule, scratch: _Scratch, timings: Records, slot: Ints, machine: int, now: float
+) -> int:
+    """The step, with its timing filled in; `NONE` if the queue is empty."""
+    queue, queued, tried, product = (
+        scratch.queues[machine],
+        scratch.queued,
+        scratch.tried,
+        floor.machines[machine].product,
+    )
+    per_slack, per_change = 1 / (rule.look_ahead * shop.mean_work), rule.changeover_price / shop.mean_work
+    place, count = queue.first, 0
+    while place < queue.past:
+        each = queued[place]
+        if scratch.blockers[each.step] == NONE:
+            queue.past -= 1
+            queued[place] = queued[queue.past]
+            continue
+        place += 1
+        index = each.index + min(BEFORE_ALL, per_slack * max(0.0, each.due - now))
+        if count == MOST_TRIED and index >= tried[count - 1].key:
+            continue
+        index += per_change * changeover_of(shop, machine, product, each.product)
+        at, count = count, min(count + 1, MOST_TRIED)
+        while at and tried[at - 1].key > index:
+            tried[at] = tried[at - 1]
+            at -= 1
+        tried[at].key, tried[at].item = index, each.step
+    best, least = NONE, math.inf
+    for at in range(count):
+        if tried[at].key < least:
+            slot[0] = step = tried[at].item
+            timings[step].option = NONE
+            build(shop, floor, slot, timings, scratch.done, rule.thrift, TRY)
+            index = tried[at].key + rule.wait_price * max(0.0, timings[step].begins - now) / shop.mean_work
+            if index < least:
+                best, least = step, index
+    return best

@@ -1,0 +1,1 @@
+"""The serial schedule builder, which alone times and costs a plan."""
