@@ -8,6 +8,7 @@ _FOLDERS = [
     "batch_ovens",
     "battery_formation",
     "cyclic_lots",
+    "job_shop",
     "parallel_lines",
     "steel_casting",
 ]

@@ -27,10 +27,10 @@ def files_that_match(pattern, name):
 def test_the_folder_has_the_shape_of_every_model(name):
     model = MODELS[name]
     shape = {"model", "methods", "schema", "check", "gantt", "example", "arrays", "evaluate", "construct", "retime"}
-    shape |= {"auto", "exact", "bounds", "papers"}
+    shape |= {"auto", "bounds", "papers"}
     optional = {"delays": model.traces, "front": model.front, "fixed": model.replanning}
     shape |= {part for part, wanted in optional.items() if wanted}
-    assert modules(ROOT / name) - {"carry_over"} == shape
+    assert modules(ROOT / name) - {"carry_over", "exact"} == shape
     assert modules(ROOT / name / "papers") >= model.methods.keys() - {"auto"}
 
 

@@ -203,6 +203,8 @@ def _faults_of_the_rest(
     with suppress(InvalidRequest):
         request = validated(model.request, rest | {"orders": [orders[index] for index in kept]}, reading)
         for path, detail in _faults_between_fields(model, request, reading, limits):
+            if broken and path[-2:-1] == ("after",):
+                continue  # It may name an order that was set aside.
             if path[:1] == ("orders",) and len(path) > 1:
                 yield Fault(("orders", kept[int(path[1])], *path[2:]), detail)
             elif not any(_follows(path, fault.path) for fault in faults):

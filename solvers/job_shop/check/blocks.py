@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
+from solvers.core.check.changeovers import set_up_after_fact
 from solvers.core.check.fixed import fixed_work_of
 from solvers.core.check.hours import Hours, hours_of
 from solvers.core.request.envelope import once_per_request
-from solvers.core.tolerance import exceeds
 from solvers.job_shop.schema import ShopMachine, ShopOperation, ShopOrder, ShopRequest, ShopSchedule, ShopStep
 
 
@@ -88,9 +88,7 @@ def blocks_by_machine(request: ShopRequest, schedule: ShopSchedule) -> list[list
                 changing = shared.on(machine.id, also | shared.of_changeovers)
                 begins = changing.begins(begins, changeover)
             blocks.append(Block(machine, order, step, operation, hours, before, changeover, changing, begins, is_fact))
-            # `initial_product` is what the machine is set up for at `now`, unless a fact is still running.
-            is_past = is_fact and not exceeds(operation.end, now)
-            product = (machine.initial_product or makes) if is_past else makes
+            product = set_up_after_fact(machine, makes, operation.end, now) if is_fact else makes
         found.append(blocks)
     return found
 

@@ -4,7 +4,15 @@ import { button, fill, h, table } from "./dom.js";
 import { counted, duration, isLate, number } from "./format.js";
 
 const PAGE = 50;
-const CAUSES = { impossible: "Late even alone", capacity: "Machine busy", grouped: "Grouped", held: "Held back" };
+const CAUSES = {
+  impossible: "Late even alone",
+  capacity: "Machine busy",
+  resource: "Tool or crew busy",
+  predecessor: "Awaits an order",
+  fixed: "Fixed",
+  grouped: "Grouped",
+  held: "Held back",
+};
 
 export class OrderTable {
   element = h("section.card.orders");
