@@ -16,6 +16,8 @@ _ERRORS = re.compile(r"#(N/A|NV|DIV/0!|REF!|BEZUG!|VALUE!|WERT!|NAME\?|NUM!|ZAHL
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 _CONTROLS = re.compile(r"[\x00-\x1f\ufffd]")
 _SEPARATORS = re.compile(r"[,;|\n、，；،]")
+_WITH_AMOUNT = re.compile(r"(.*\S) ?[:=] ?(\d{1,9}(?:\.\d{1,9})?)")
+_DECIMAL_COMMA = re.compile(r"([:=] ?\d{1,9}),(?=\d{1,2}(?:$|[,;|]))")
 _FLAGS = dict.fromkeys(phrases("words", "yes"), True) | dict.fromkeys(phrases("words", "no"), False)
 
 
@@ -38,6 +40,15 @@ def split_list(cell: Cell) -> list[Cell]:
     if type(cell) is not str:
         return [cell]
     return [entry for part in _SEPARATORS.split(cell) if (entry := tidy(part)) is not None]
+
+
+def split_amounts(cell: Cell) -> list[tuple[Cell, str | None]]:
+    """Each entry of `Jig; Crew: 2` with its amount, if it has one. Between digits after a colon, a comma is decimal."""
+    if type(cell) is not str:
+        return [(cell, None)]
+    entries = split_list(_DECIMAL_COMMA.sub(r"\1.", cell))
+    matches = (_WITH_AMOUNT.fullmatch(text_of(entry)) for entry in entries)
+    return [(match[1], match[2]) if match else (entry, None) for entry, match in zip(entries, matches, strict=True)]
 
 
 def read_choice(cell: Cell, choices: tuple[Any, ...]) -> Any:

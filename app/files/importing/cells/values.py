@@ -175,10 +175,20 @@ class _Reader:
                 return [{"id": texts.read_id(entry)} for entry in texts.split_list(cell)]
             case "list" | "record":
                 raise Unsettled("stands for several values; give each a column or row of its own, or write JSON")
+            case "map" if self.column.lists_needs:
+                return self._needs(cell)
             case "map":
                 raise Unsettled(f'does not say what it is for; head the column "{self.column.path[-1]}.<id>"')
         value = self._read_measured(cell, shape, time, self._in_row(unit))
         return numbers.whole_if_possible(value) if isinstance(value, float | int) else value
+
+    def _needs(self, cell: Cell) -> dict[str, float]:
+        """A name with no amount is one of it."""
+        needs: dict[str, float] = {}
+        for entry, amount in [(cell, None)] if cell in self._spelling().known else texts.split_amounts(cell):
+            name = self._name(entry)
+            needs[name] = numbers.whole_if_possible(needs.get(name, 0) + float(amount or 1))
+        return needs
 
     def _in_row(self, unit: Cell) -> Conversion:
         if unit is None:
@@ -218,7 +228,10 @@ class _Reader:
         known, name = self.context.known, self.column.name
         if name in ("from", "to"):
             return known.listed_products
-        return known.products if name in _PRODUCT_FIELDS else known.machines if name == "machines" else _AS_WRITTEN
+        if name in _PRODUCT_FIELDS:
+            return known.products
+        is_of_plant = name in ("machines", "needs") or self.column.field == "route.work_centre"
+        return known.machines if is_of_plant else _AS_WRITTEN
 
     def _warn_of_dates(self, values: list[Any]) -> None:
         source = self.source

@@ -82,10 +82,11 @@ class _Assigner:
         return Assignment(fields, roles, list(self._extras(fields)), self.unsure)
 
     def _chosen(self) -> list[Column]:
+        """Columns of needs are no rivals, but add up, as `Tool` and `Crew` do."""
         rivals: dict[Path, list[Column]] = {}
         for column in self.headers.columns(self.body.header):
             if is_plausible(column, self.body, self.known):
-                rivals.setdefault(column.path, []).append(column)
+                rivals.setdefault((*column.path, *[column.number] * column.lists_needs), []).append(column)
         chosen = []
         for claims in rivals.values():
             best, equals = choose(claims, self.body, self.known)

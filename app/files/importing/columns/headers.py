@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from app.files.importing.columns.names import (
@@ -37,8 +38,8 @@ KEY_FIELDS = {
 }
 """The fields that a plan goes wrong without, though they may be optional, each with its kind of header."""
 
-_STAND_INS = {"size": "quantity", "type": "product"}
-"""An oven's load may be counted in pieces, and a battery's type be called its product."""
+_STAND_INS = {"size": "quantity", "type": "product", "id": "work_centre"}
+"""An oven's load may be counted in pieces, a battery's type be called its product, and a machine a work centre."""
 
 _GUESSED = ("product", "machines", "due")
 """Optional fields for which a loose name counts, as it does for a required one."""
@@ -75,6 +76,11 @@ class Column(NamedTuple):
         return str(steps[0]) if steps else ""
 
     @property
+    def lists_needs(self) -> bool:
+        """Whether a cell names resources, as `Jig, Crew: 2` does."""
+        return self.shape.kind == "map" and str(self.path[-1]).endswith("needs")
+
+    @property
     def is_rate(self) -> bool:
         return self.name in ("rate", "demand_rate")
 
@@ -83,7 +89,7 @@ class Vocabulary:
     """Every header that means a field of one kind of object."""
 
     def __init__(self, record: Shape, nouns: Sequence[str], known: Known, *, steps: bool = True) -> None:
-        self.record, self.known, self._ids = record, known, known.ids
+        self.record, self.known, self._ids, self._nouns = record, known, known.ids, nouns
         best: dict[str, tuple[tuple[int, int], Column | None]] = {}
         for name, column in _spellings(record, (), nouns, steps):
             standing = (column.rank, len(column.path))
@@ -108,6 +114,8 @@ class Vocabulary:
             for number, header in headers
             if (column := self.meaning(header))
         ]
+        if self._takes_steps_from_products(found):
+            return self._without_steps.columns(row)
         for field, stand_in in _STAND_INS.items():
             given = {column.path[0] for column in found if not is_guess(column.rank)} - {stand_in}
             if field in self.record.fields and not self.record.is_given(field, given | self.known.supplied):
@@ -117,9 +125,24 @@ class Vocabulary:
                 ]
         return found
 
+    def _takes_steps_from_products(self, found: list[Column]) -> bool:
+        """Such a list of orders may well have a `Work center` or a `Name`, which then makes no step of a route."""
+        steps = self.record.main_steps
+        if steps not in self.known.supplied or not self.record.fields[steps].required:
+            return False
+        fields = self.record.fields[steps].item.fields
+        inner = [column.name for column in found if EACH in column.path]
+        return bool(inner) and not any(fields[name].required for name in inner)
+
+    @cached_property
+    def _without_steps(self) -> "Vocabulary":
+        return Vocabulary(self.record, self._nouns, self.known, steps=False)
+
     def _field(self, header: str) -> Column | None:
         name, remark = split_unit(header)
         whole, column = self._columns.get(fold(header)), self._columns.get(fold(name))
+        if column is None and fold(name) in names_of("duration") and (unit := measure(remark)) and unit.is_pace:
+            column = self._columns.get("unittime")  # A step has no duration of its own.
         # "Duration (s)" is in seconds, though it folds to the plural.
         if column is None or (whole and not time_unit(remark)):
             return whole
@@ -232,5 +255,6 @@ def _names(field: str, record: Shape, nouns: Sequence[str]) -> Iterator[tuple[st
     is_id = shape.kind == "id" or (shape.kind == "list" and shape.item.kind == "id")
     also = [singular(field)] * (shape.kind == "list" and (is_id or field == "machines"))
     also += [name for name in [_STAND_INS.get(field)] if name and name not in record.fields]
+    also += ["machine"] * (field == "work_centre" and "id" not in record.fields)
     for word in (field, *also):
         yield from ((name, max(rank, FIRST)) for name, rank in names_of(word, is_id=is_id).items())

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from app.files.importing.cells.texts import split_amounts
 from app.files.importing.columns.headers import Column
 from app.files.importing.columns.names import FIRST, LOOSE, OWN, SPARE, STATED, USUAL, is_guess
 from app.files.importing.formats.sheet import Body, Cell, is_time_of_day, text_of
@@ -28,6 +29,8 @@ def is_plausible(column: Column, body: Body, known: Known) -> bool:
         return all(fold(text) in words("words", "none") for text in texts)
     if column.rank == OWN:
         return True
+    if column.lists_needs:
+        return any(known.machines.matches(text_of(name)) for text in texts for name, _ in split_amounts(text))
     if column.field == "machines" and (is_guess(column.rank) or all(text.isdecimal() for text in texts)):
         return any(map(known.machines.matches, texts))
     if column.rank > USUAL and column.field == "product" and known.products.known > known.listed_products.known:

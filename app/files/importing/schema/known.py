@@ -30,8 +30,9 @@ class Known:
         objects = list(_objects((request or {}).get("plant")))
         products = [product for _, product in objects_at(request, ("plant", "products", EACH))]
         self.ids = KnownIds(_texts(each.get("id") for each in objects))
-        """Those of machines, stages and families."""
-        self.machines = Spelling(self.ids.exact)
+        """Those of machines, stages, families and resources."""
+        self.machines = Spelling(self.ids.exact | _texts(each.get("work_centre") for each in objects))
+        """With the work centres."""
         self.listed_products = Spelling(_texts(product.get("id") for product in products))
         self.products = Spelling(self.listed_products.known.union(*map(_products_named_by, objects)))
         """Those too that only a changeover or a family names."""

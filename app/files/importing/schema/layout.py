@@ -56,7 +56,7 @@ def tables_of(schema: type[Request]) -> list[Table]:
     tables: dict[str, Table] = {}
     for home, holder, field in sorted(_places(record_shape(schema), ()), key=_reading_order):
         shape, name = holder.fields[field], field
-        if name in tables and _columns(tables[name].shape) != _columns(shape):
+        if name in tables and not _shares(tables[name], shape, _noun(home, holder) if "id" in holder.fields else None):
             name = f"{_noun(home, holder)} {field}"
         table = tables.setdefault(name, Table(name, field, shape, []))
         table.homes.append(home)
@@ -84,8 +84,9 @@ def _reading_order(place: tuple[Path, Shape, str]) -> tuple[bool, int, bool]:
     return (*home, field)[0] == "orders", len(home), field != "products"
 
 
-def _columns(shape: Shape) -> list[str]:
-    return list(shape.item.fields)
+def _shares(table: Table, shape: Shape, owner: str | None) -> bool:
+    """An order's route has the columns of a product's, but another kind of owner."""
+    return list(table.shape.item.fields) == list(shape.item.fields) and len({table.owner, owner} - {None}) <= 1
 
 
 def _noun(home: Path, holder: Shape) -> str:

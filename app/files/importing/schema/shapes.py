@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 
 from solvers.core.request.calendars import Shift, ShiftCalendar
-from solvers.core.request.envelope import Order, Product, Resource, Time
+from solvers.core.request.envelope import Machine, Order, Product, Resource, Time
 from solvers.core.request.fields import Numeric, Textual
 
 Kind = Literal[
@@ -88,15 +88,16 @@ def record_shape(schema: type[BaseModel]) -> Shape:
         for name, info in schema.model_fields.items()
         for shape in [_shape(info.annotation, info.metadata)]
     }
-    is_machine = issubclass(schema, Resource)
+    is_resource = issubclass(schema, Resource)
+    is_machine = schema is Resource or issubclass(schema, Machine)
     for name, *others in schema.needs if issubclass(schema, Product) else ():
         fields[name] = replace(
             fields[name], required=issubclass(schema, Order), is_needed=True, alternatives=(*others,)
         )
     for name, shape in fields.items():
         kind = _OWN_KINDS.get(schema, {}).get(name, shape.kind)
-        is_steps = shape.is_rows and "id" in fields and "id" not in shape.item.fields and not is_machine
-        fields[name] = replace(shape, kind=kind, is_steps=is_steps, takes_null=is_machine and name == "calendar")
+        is_steps = shape.is_rows and "id" in fields and "id" not in shape.item.fields and not is_resource
+        fields[name] = replace(shape, kind=kind, is_steps=is_steps, takes_null=is_resource and name == "calendar")
     return Shape("record", fields=fields, is_machine=is_machine)
 
 

@@ -7,17 +7,11 @@ from app.files.importing.cells.values import NULL, Refused
 from app.files.importing.columns.headers import Column
 from app.files.importing.context import Context
 from app.files.importing.formats.sheet import Place, Row, Sheet
-from app.files.importing.languages import fold
+from app.files.importing.languages import fold, words
 from app.files.importing.schema.homes import Homes, put
 from app.files.importing.schema.layout import EACH, Json, Table
 from solvers.core.faults import Path
 from solvers.core.wording import shown
-
-_STEP_NUMBERS = {
-    word + ending
-    for word in ("step", "op", "operation", "seq", "sequence", "pos", "position")
-    for ending in ("", "no", "nr", "number")
-}
 
 
 class _Object(NamedTuple):
@@ -70,7 +64,7 @@ class Builder:
     def finish(self) -> None:
         """A remark that differs between the rows of one object becomes a list."""
         for (path, key), (data, values) in self.remarks.items():
-            if fold(key) in _STEP_NUMBERS and not _ascends(values):
+            if fold(key) in words("words", "step_number") and not _ascends(values):
                 column = next(column for column in self.columns if column.path == ("meta", key))
                 place = self.report.place_of(path)._replace(column=column.number, header=column.header)
                 self.report.fault(place, path, "the steps are numbered in another order than their rows; sort the rows")

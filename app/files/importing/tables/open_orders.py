@@ -42,7 +42,7 @@ def unfinished_rows(body: Body, assignment: Assignment, context: Context) -> lis
         if out:
             said = listed(shown(text) for text in sorted(values & {text_of(row.at(number)) for row in rows}))
             reason = f"as it says {said}" + (" (the option skip replaces this rule)" if skip is None else "")
-            report.warn(body.at(None, number), f"{_counted(sorted(out))} left out, {reason}")
+            report.warn(body.at(None, number), f"{_counted(sorted(out), has_steps=has_steps)} left out, {reason}")
             rows = [row for row in rows if row.number not in out]
     if skip is None:
         _warn_of_doubtful_status(body, rows, assignment, report)
@@ -63,8 +63,10 @@ def _warn_of_doubtful_status(body: Body, rows: list[Row], assignment: Assignment
             report.warn(body.at(None, role.number), detail)
 
 
-def _counted(rows: Sequence[int]) -> str:
+def _counted(rows: Sequence[int], *, has_steps: bool = False) -> str:
     numbers = listed(map(str, rows))
+    if has_steps:
+        return f"the step in row {numbers} is" if len(rows) == 1 else f"the steps in rows {numbers} are"
     return f"1 order (row {numbers}) is" if len(rows) == 1 else f"{len(rows)} orders (rows {numbers}) are"
 
 
