@@ -1,6 +1,7 @@
 """What is posted to replan a job."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -68,16 +69,22 @@ def read_body(model: AnyModel, old: Request, data: Any, limits: Limits) -> Repla
     if too_long := [path for path in lists if sizes[path] > limits.max_fixed]:
         raise InvalidRequest(too_many(path, sizes[path], "entries", limits.max_fixed, "max_fixed") for path in too_long)
     body = validated(Replan, data, Reading(old.time.clock, limits.max_number))
-    if faults := list(_faults(body, old)):
-        raise InvalidRequest(faults)
+    refuse(_faults(body, old))
+    body.now = max(body.now, old.time.now)
     return body
+
+
+def refuse(faults: Iterable[Fault]) -> None:
+    """Raise them, if there are any. No more are looked for than a reply lists."""
+    rest = iter(faults)
+    if first := next(rest, None):
+        raise InvalidRequest(chain([first], rest))
 
 
 def _faults(body: Replan, old: Request) -> Iterator[Fault]:
     if exceeds(old.time.now, body.now):
         now, then = (_with_date(old, instant) for instant in (body.now, old.time.now))
         yield Fault(("now",), f"now is {now}, which is before the time.now of the job to replan, {then}")
-    body.now = max(body.now, old.time.now)
     if body.options.get("start_from") is not None:
         yield Fault(("options", "start_from"), "a replan starts from its job's plan; leave start_from out")
 

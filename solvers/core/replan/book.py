@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from solvers.core.faults import Fault, InvalidRequest, Path, repeated
-from solvers.core.replan.body import Replan
+from solvers.core.faults import Fault, Path, repeated
+from solvers.core.replan.body import Replan, refuse
 from solvers.core.request.envelope import Request
 from solvers.core.request.products import nearest_product, posted_list
 
@@ -20,6 +20,10 @@ class OrderBook:
         self._wanted = dict(self._old) if body.orders is None else {}
         self.places: dict[str, Path] = {}
         """Of the orders that the body lists."""
+        self.listed: set[str] = set()
+        """The same, without the lots that were set apart."""
+        self.blamed: Path = ("plant",) if body.plant else ()
+        """For a fault of any other order."""
         self._edits: dict[str, Posted] = defaultdict(dict)
         self._apart: dict[str, list[str]] = {}
         self._products = {_id(each): each for each in _records(body.plant or posted["plant"], "products")}
@@ -29,8 +33,7 @@ class OrderBook:
         self._quantities: dict[str, float] = {}
         self._lots_of: dict[str, list[str]] = {}
         self.read(old)
-        if faults := list(self._take(body)):
-            raise InvalidRequest(faults)
+        refuse(self._take(body))
 
     def read(self, request: Request) -> None:
         """Learn how these orders are cut, and what their products give them."""
@@ -123,6 +126,7 @@ class OrderBook:
             ids = [_id(order) or f"\0{field}{index}" for index, order in enumerate(orders)]
             yield from repeated("order", (((field, index, "id"), name) for index, name in enumerate(ids)))
             self._wanted.update(zip(ids, orders, strict=True))
+            self.listed.update(ids)
             self.places.update((name, (field, index)) for index, name in enumerate(ids))
         known = self._old | self._wanted
         for index, name in enumerate(body.remove_orders):

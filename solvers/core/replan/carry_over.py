@@ -48,8 +48,9 @@ class CarryOver:
     def sharing(self, open_orders: set[str]) -> Iterable[str]:
         """The orders that must stay in the request while these do, though they are done or removed."""
         for work in self.situation.works:
-            if not work.is_gone and len(orders := work.orders) > 1 and self.situation.has_begun(work):
-                yield from () if open_orders.isdisjoint(orders) else orders
+            is_running = work.is_fixed and not (work.is_gone or self.is_over(work)) and self.situation.has_begun(work)
+            if is_running and not open_orders.isdisjoint(work.orders):
+                yield from work.orders
 
     def bound_to(self, work: Work) -> Iterable[Work]:
         """The works that cannot stay fixed once this one is freed."""
@@ -99,8 +100,13 @@ class CarryOver:
             return
         if work.is_fixed and not self.is_over(work):
             fate = "that had begun stops now" if self.situation.has_begun(work) else "that was fixed is dropped"
-            self.situation.notes.add(f"no longer in the request, so work {fate}.", sorted(removed))
-        if (rest := self.without(work.entry, removed)) is None:
+            for lot in sorted(removed):
+                change = "cut into other lots" if self.situation.book.is_recut(lot) else "no longer in the request"
+                self.situation.notes.add(f"{change}, so work {fate}.", [lot])
+        self.take_out(work, removed)
+
+    def take_out(self, work: Work, orders: set[str]) -> None:
+        if (rest := self.without(work.entry, orders)) is None:
             work.is_gone, work.is_fixed = True, self.is_over(work)
         else:
             work.entry = rest

@@ -12,19 +12,19 @@ def staying_orders(carry: CarryOver) -> set[str]:
     """
     situation, book = carry.situation, carry.situation.book
     staying = {order for order in book.wanted() if not all(map(carry.is_done, book.lots_of(order)))}
-    staying |= {order for order in book.wanted() if order in book.places and _is_reported(carry, order)}
+    staying |= {order for order in book.wanted() if order in book.listed and _is_reported(carry, order)}
     while more := _sharing(carry, staying) - staying:
         staying |= more
     for order in book.wanted():
-        if order in book.places and order not in staying:
+        if order in book.listed and order not in staying:
             _plan_anew(carry, order)
             staying.add(order)
     for work in situation.works:
         if work.is_gone:
             continue
         leaving = {lot for lot in work.orders if book.owner(lot) not in staying or book.is_recut(lot)}
-        if leaving and len(leaving) == len(work.orders) and carry.is_over(work):
-            work.is_gone = True
+        if leaving and carry.is_over(work):
+            carry.take_out(work, leaving)
         elif leaving:
             carry.withdraw(work)
     return staying
@@ -69,4 +69,4 @@ def _plan_anew(carry: CarryOver, order: str) -> None:
     situation.notes.add("should have ended by now, but is still listed, and so is planned anew.", [order])
     for lot in situation.book.lots_of(order):
         for work in carry.works_of.pop(lot, ()):
-            work.is_gone = True
+            carry.take_out(work, {lot})

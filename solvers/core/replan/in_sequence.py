@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from solvers.core.check.changeovers import set_up_after_fact
 from solvers.core.check.hours import Hours, hours_of
 from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.replan.carry_over import CarryOver
@@ -63,7 +64,7 @@ class InSequence(CarryOver):
         for work in situation.works:
             if work.given is not None:
                 self._settle_given(work)
-                if work.is_fixed and work.entry.machine in self._lanes:
+                if work.is_fixed and not work.is_gone:
                     self._lanes[work.entry.machine].given.append(work)
         for work in situation.works:
             if work.given is None and not work.is_gone:
@@ -75,10 +76,11 @@ class InSequence(CarryOver):
     @cached_property
     def _lanes(self) -> dict[str, Lane]:
         """A new plant's `initial_product` is out of date once a plan has been followed."""
-        before = self._old_initial if self.situation.old.time.now else {}
+        before = self._old_machines if self.situation.old.time.now else {}
         lanes = {}
         for name, machine in self.situation.machines.items():
-            lanes[name] = Lane(before.get(name) or vars(machine).get("initial_product"))
+            products = (vars(each).get("initial_product") for each in (before.get(name, machine), machine))
+            lanes[name] = Lane(next(filter(None, products), None))
             self._set_up(name, lanes[name].product)
         return lanes
 
@@ -87,11 +89,12 @@ class InSequence(CarryOver):
         return {order.id: order for order in self.situation.old.orders}
 
     @cached_property
-    def _old_initial(self) -> dict[str, str | None]:
-        return {each.id: vars(each).get("initial_product") for _, each in self.situation.old.machines()}
+    def _old_machines(self) -> dict[str, Any]:
+        return {machine.id: machine for _, machine in self.situation.old.machines()}
 
     def _settle_given(self, work: Work) -> None:
-        if self.situation.has_begun(work) and not work.has_given_end and work.entry.machine in self._lanes:
+        is_running = self.situation.has_begun(work) and not work.has_given_end
+        if is_running and self.length(work.entry, self.situation.book.lots) is not None:
             self._run_on(work, work.entry.end)
 
     def _settle_planned(self, work: Work) -> None:
@@ -100,7 +103,7 @@ class InSequence(CarryOver):
             if not self.is_over(work) or work.progress:
                 self._interrupt(work, f"the plant no longer has {work.entry.machine}")
             return
-        if work.is_fixed and situation.has_begun(work) and all(map(situation.book.is_removed, work.orders)):
+        if situation.has_begun(work) and all(map(situation.book.is_removed, work.orders)):
             self._stop(lane, work)
         elif work.is_fixed:
             self._place(lane, work)
@@ -116,6 +119,8 @@ class InSequence(CarryOver):
     def _place(self, lane: Lane, work: Work) -> None:
         while lane.given and self._goes_first(lane.given[0], work):
             self._occupy(lane, lane.given.popleft())
+        if not self.situation.has_begun(work):
+            lane.free = max(lane.free, min(work.begins, self.situation.now))  # a longer changeover did not begin sooner
         times = self._times(lane, work)
         while times and lane.given and self._clashes(work, times, lane.given[0]):
             if self._gives_way(work, times, lane.given[0]):
@@ -196,6 +201,8 @@ class InSequence(CarryOver):
         situation, entry = self.situation, work.entry
         is_hit = situation.is_hit(entry.machine, entry.start, end)
         if not (is_hit or work.progress or exceeds(end, situation.now)):
+            if situation.windows_met(entry.machine, entry.start, end):
+                self.tell(work, f"taken as done by the plan, though {entry.machine} was down for some of that time.")
             return
         hours, length = self.hours(situation.new, entry), self.length(entry, situation.book.lots)
         if length is None:
@@ -238,10 +245,12 @@ class InSequence(CarryOver):
         return exceeds(times[1], begins)
 
     def _gives_way(self, work: Work, times: Times, given: Work) -> bool:
-        """Frozen work does. What should be over ends sooner, and the checker refuses any other clash."""
-        if _was_ahead(given, work) or not (self.situation.is_past(times[0]) or work.is_pinned):
+        """Frozen work does, and so does late work. The checker refuses a clash with running work or an earlier pin."""
+        if exceeds(times[0], work.start):
             return True
-        return exceeds(times[0], work.start)
+        if work.is_pinned:
+            return self.situation.has_begun(given)
+        return _was_ahead(given, work) or not self.situation.is_past(times[0])
 
     def _occupy(self, lane: Lane, work: Work) -> None:
         planned, end = work.planned, work.entry.end
@@ -252,10 +261,11 @@ class InSequence(CarryOver):
 
     def _change_over(self, lane: Lane, work: Work) -> None:
         situation, machine = self.situation, work.entry.machine
-        was_over = situation.old.time.now >= work.entry.end and exceeds(situation.old.time.now, work.start)
-        if was_over and work.given is None and self._old_initial.get(machine):
+        if (product := self._product(work)) is None:
             return
-        lane.product = self._product(work)
+        if work.given is None and exceeds(situation.old.time.now, work.start):
+            product = set_up_after_fact(self._old_machines[machine], product, work.entry.end, situation.old.time.now)
+        lane.product = product
         if situation.is_past(work.start) or self.is_over(work):
             self._set_up(machine, lane.product)
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from solvers.core.faults import Fault, InvalidRequest, Path
-from solvers.core.replan.body import Replan
+from solvers.core.replan.body import Replan, refuse
 from solvers.core.replan.book import OrderBook, Posted
 from solvers.core.replan.notes import Notes
 from solvers.core.request.envelope import KeptWindow, Request
@@ -36,7 +36,7 @@ def plain(value: float) -> float:
 
 @contextmanager
 def faults_in_body(orders: Iterable[str], book: OrderBook) -> Iterator[None]:
-    """Of a request with these orders. A fault of an order that the body does not list points to the whole body."""
+    """Of a request with these orders."""
     try:
         yield
     except InvalidRequest as error:
@@ -53,14 +53,13 @@ def _in_body(fault: Fault, ids: Sequence[str], book: OrderBook) -> Fault:
         return fault
     if place := book.places.get(name := ids[int(path[1])]):
         return Fault((*place, *path[2:]), fault.detail)
-    return Fault((), f"{fault.detail} (order {name} is the old job's; replace it in add_orders, or remove it)")
+    return Fault(book.blamed, f"{fault.detail} (order {name} is the old job's; replace it in add_orders, or remove it)")
 
 
 def with_downtime(data: Posted, request: Request, body: Replan) -> tuple[Posted, Request]:
     """The posted and the parsed request, each with those of the body's windows that it lacks."""
     machines = {machine.id: (path, machine) for path, machine in request.machines()}
-    if faults := list(_unknown_machines(body, machines)):
-        raise InvalidRequest(faults)
+    refuse(_unknown_machines(body, machines))
     added: dict[str, dict[KeptWindow, None]] = {}
     for each in body.downtime:
         added.setdefault(each.machine, {})[KeptWindow(plain(each.start), plain(each.end))] = None

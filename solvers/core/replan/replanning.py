@@ -35,6 +35,8 @@ class Replanned(NamedTuple):
     request: Request
     """The same, as `parse_request` has accepted it."""
     warnings: list[str]
+    done: list[str]
+    """The old request's orders and lots that have left it as done."""
 
 
 def carry_over_of(model: AnyModel) -> type[CarryOver] | None:
@@ -76,7 +78,9 @@ def replan(
     with faults_in_body(ids, book):
         vet(model, request)
     tell_of_orders(carry, set(ids))
-    return Replanned(data, request, notes.warnings())
+    left = {lot.id for lot in request.orders}
+    done = [lot.id for lot in old.orders if lot.id not in left and carry.is_done(lot.id)]
+    return Replanned(data, request, notes.warnings(), done)
 
 
 def _open_by_plan(carry: CarryOver, plan: Schedule, events: Replan) -> set[str]:
@@ -95,6 +99,7 @@ def _accepted(
     for attempt in count():
         staying = staying_orders(carry)
         fixed = [work for work in situation.works if work.is_fixed and not work.is_gone]
+        fixed.sort(key=lambda work: work.start)
         if drop_from_lost_machines(carry, fixed):
             continue
         orders = situation.book.posted(staying)
@@ -125,8 +130,12 @@ def _left_of(carry: CarryOver, planned: Sequence[Any], staying: set[str]) -> Ite
     gone = {id(work.planned) for work in works if work.is_gone} - {
         id(work.planned) for work in works if not work.is_gone
     }
+
+    def stays(lot: str) -> bool:
+        return book.owner(lot) in staying and lot in carry.works_of and not book.is_recut(lot)
+
     for entry in planned:
         if id(entry) not in gone:
-            leaving = {lot for lot in entry.order_ids if book.owner(lot) not in staying or book.is_recut(lot)}
+            leaving = {lot for lot in entry.order_ids if not stays(lot)}
             if (rest := carry.without(entry, leaving) if leaving else entry) is not None:
                 yield rest.model_dump()

@@ -1,13 +1,13 @@
 """The old plan as works, with what the body reports of them: actual times, pins, progress and `unpin`."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, get_args
+from itertools import pairwise
+from typing import get_args
 
 from solvers.core.check.fixed import fixed_work_of, has_begun
 from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.model import AnyModel
-from solvers.core.replan.body import Replan, ReplanProgress
+from solvers.core.replan.body import Replan, ReplanProgress, refuse
 from solvers.core.replan.carry_over import CarryOver
 from solvers.core.replan.situation import Situation
 from solvers.core.replan.work import Made, Work
@@ -33,13 +33,11 @@ def read_fixed(model: AnyModel, body: Replan, reading: Reading) -> Schedule:
 def gather_works(model: AnyModel, carry: CarryOver, plan: Schedule, fixed: Schedule) -> None:
     """Fill `situation.works`. Removed orders have left those that have not begun."""
     situation = carry.situation
-    if faults := list(_unknown_names(situation, fixed)):
-        raise InvalidRequest(faults)
+    refuse(_unknown_names(situation, fixed))
     planned = list(_planned_works(model, carry, plan))
     given = _given_works(model, situation, fixed)
     situation.works = sorted([*_not_replaced(carry, planned, given), *given], key=lambda work: _span(carry, work))
-    if faults := list(_take_progress(carry)):
-        raise InvalidRequest(faults)
+    refuse(_take_progress(carry))
     for work in situation.works:
         if not situation.has_begun(work):
             carry.withdraw(work)
@@ -73,31 +71,23 @@ def _unknown_names(situation: Situation, fixed: Schedule) -> Iterator[Fault]:
 def _planned_works(model: AnyModel, carry: CarryOver, plan: Schedule) -> Iterator[Work]:
     situation = carry.situation
     body, book, pins = situation.body, situation.book, fixed_work_of(situation.old)
-    frozen_until, changing = body.now + body.freeze, _changing_over(model, situation, plan)
-    unpinned, freed = set(body.unpin), set()
+    changeovers, unpinned, freed = _changeovers(model, situation.old, plan), set(body.unpin), set()
     for entry in plan.entries:
-        is_frozen = any(
-            exceeds(frozen_until, start) or (order, machine, start) in changing
-            for order, _, machine, start in entry.visits()
-        )
-        is_frozen = is_frozen or not exceeds(carry.end(entry), body.now)
+        begins = min(changeovers.get((order, machine, start), start) for order, _, machine, start in entry.visits())
+        is_frozen = exceeds(body.now + body.freeze, begins) or not exceeds(carry.end(entry), body.now)
         is_pinned = not is_frozen and entry in pins
         if is_pinned and (named := unpinned & {*entry.order_ids, *map(book.owner, entry.order_ids)}):
             is_pinned = False
             freed |= named
-        yield Work(entry, entry, is_frozen or is_pinned, is_pinned)
+        yield Work(entry, entry, is_frozen or is_pinned, is_pinned, begins)
     if idle := [name for name in body.unpin if name not in freed]:
         situation.notes.add("unpin changes nothing, as there is no pin beyond the freeze.", idle)
 
 
-def _changing_over(model: AnyModel, situation: Situation, plan: Schedule) -> set[tuple[Any, ...]]:
-    """The order, machine and start of the work whose changeover begins before the freeze ends."""
-    until, found, begins = situation.now + situation.body.freeze, set(), None
-    for span in model.spans(situation.old, plan):
-        if span.kind == "work" and begins is not None and exceeds(until, begins):
-            found.add((span.orders[0], span.row, span.start))
-        begins = span.start if span.kind == "setup" else None
-    return found
+def _changeovers(model: AnyModel, request: Request, plan: Schedule) -> dict[tuple[str, str, float], float]:
+    """When each begins, by the order, machine and start of its work."""
+    spans = pairwise(model.spans(request, plan))
+    return {(work.orders[0], work.row, work.start): setup.start for setup, work in spans if setup.kind == "setup"}
 
 
 def _given_works(model: AnyModel, situation: Situation, fixed: Schedule) -> list[Work]:
@@ -129,7 +119,7 @@ def _not_replaced(carry: CarryOver, planned: list[Work], given: Sequence[Work]) 
 
 
 def _take_progress(carry: CarryOver) -> Iterator[Fault]:
-    situation, seen = carry.situation, defaultdict(list)
+    situation = carry.situation
     for index, each in enumerate(situation.body.progress):
         path, who = ("progress", index), f"order {each.order}"
         if each.step is not None:
@@ -145,12 +135,11 @@ def _take_progress(carry: CarryOver) -> Iterator[Fault]:
             yield Fault(path, f"{detail}; give its actual start in fixed")
         elif exceeds(each.done, quantity := carry.quantity(work := begun[-1], each.order)):
             yield Fault((*path, "done"), f"{who} has {number(each.done)} done, but its quantity is {number(quantity)}")
-        elif earlier := seen[work, each.order]:
+        elif earlier := [made.place for made in work.progress if made.order == each.order]:
             yield Fault(path, f"{who} has progress twice, here and at /progress/{earlier[0]}")
         elif work.has_given_end:
             yield Fault(path, f"{who} has progress here, and an end in entry {work.given} of fixed; give only one")
         else:
-            earlier.append(index)
             work.progress.append(Made(index, each.order, each.done, quantity))
 
 

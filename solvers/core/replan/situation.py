@@ -1,7 +1,7 @@
 """What a model's `carry_over` knows of a replan, and may change."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,8 +11,9 @@ from solvers.core.replan.body import Replan
 from solvers.core.replan.book import OrderBook
 from solvers.core.replan.notes import Notes
 from solvers.core.replan.work import Work
-from solvers.core.request.envelope import Window
-from solvers.core.tolerance import exceeds
+from solvers.core.request.envelope import KeptWindow
+from solvers.core.time.windows import WindowSet, posted
+from solvers.core.tolerance import EPS, exceeds
 from solvers.core.wording import number
 
 
@@ -53,7 +54,7 @@ class Situation:
     def is_hit(self, machine: str, start: float, end: float) -> bool:
         """Whether new downtime meets this stretch. Where both are over, the plan is taken as followed."""
         is_open = exceeds(end, self.now)
-        if any(is_open or exceeds(window.end, self.now) for window in self._windows_met(machine, start, end)):
+        if any(is_open or exceeds(last, self.now) for _, last in self.windows_met(machine, start, end)):
             return True
         if not (is_open and self.body.plant):
             return False
@@ -70,21 +71,21 @@ class Situation:
         `hours` are the old and the new, if they are not simply the machine's.
         """
         before, after = hours or (hours_of(self.old)[machine], hours_of(self.new)[machine])
-        since = max(start, min([self.now, end, *(window.start for window in self._windows_met(machine, start, end))]))
+        since = max(start, min([self.now, end, *(first for first, _ in self.windows_met(machine, start, end))]))
         return after.ends(since, max(0.0, before.worked(since, end) + more))
 
-    def _windows_met(self, machine: str, start: float, end: float) -> Iterable[Window]:
-        windows = self._new_windows.get(machine, ())
-        if not (windows and hours_of(self.new)[machine].meets_downtime(start, end)):
-            return ()
-        return (each for each in windows if exceeds(min(each.end, end), max(each.start, start)))
+    def windows_met(self, machine: str, start: float, end: float) -> list[tuple[float, float]]:
+        """The body's downtime that this stretch runs into."""
+        if (windows := self._new_windows.get(machine)) is None or not exceeds(end, start):
+            return []
+        met = slice(bisect_right(windows.end, start + EPS), bisect_left(windows.start, end - EPS))
+        return list(zip(windows.start[met].tolist(), windows.end[met].tolist(), strict=True))
 
     @cached_property
-    def _new_windows(self) -> dict[str, list[Window]]:
-        """Those of the body, but for any that the old request had."""
-        known = {(machine.id, *window) for _, machine in self.old.machines() for window in machine.downtime}
-        windows: dict[str, list[Window]] = defaultdict(list)
+    def _new_windows(self) -> dict[str, WindowSet]:
+        """By machine. A window that the old request had is not new."""
+        windows: dict[str, set[KeptWindow]] = defaultdict(set)
         for window in self.body.downtime:
-            if (window.machine, window.start, window.end) not in known:
-                windows[window.machine].append(window)
-        return windows
+            windows[window.machine].add(KeptWindow(window.start, window.end))
+        known = {machine.id: machine.downtime for _, machine in self.old.machines()}
+        return {name: posted(list(own.difference(known.get(name, ())))) for name, own in windows.items()}

@@ -1,5 +1,6 @@
 """One entry of a plan, on its way into the next."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -29,6 +30,8 @@ class Work:
     """It has begun, or is frozen, pinned or given, and has not been freed."""
     is_pinned: bool = False
     """Only a pin of the old request holds it."""
+    begins: float = math.inf
+    """When the plan had it begin, with any changeover."""
     given: int | None = None
     """Its place in the body's `fixed`."""
     has_given_end: bool = False
