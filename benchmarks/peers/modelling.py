@@ -1,4 +1,4 @@
-"""What the five CP-SAT models share."""
+"""What the CP-SAT models share."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple

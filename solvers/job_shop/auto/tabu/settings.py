@@ -13,9 +13,9 @@ class TabuSettings:
     """A search ends after so many iterations without a gain."""
     arc_tenures: tuple[int, ...] = (4, 5, 7)
     """An arc may not be turned back for one to two times so many iterations. Each search draws its own tenures."""
-    machine_tenures: tuple[int, ...] = (3, 5, 10)
+    machine_tenures: tuple[int, ...] = (5, 10)
     """The same for a step's return to the machine that it left."""
-    step_tenures: tuple[int, ...] = (2,)
+    step_tenures: tuple[int, ...] = (1, 3, 6)
     """The same for its next move to any other machine."""
     work_prices: tuple[float, ...] = (0.0, 0.25, 0.5, 1.0, 2.0)
     """What a unit of added work counts for in a move's estimate. A shop whose machines are all busy needs a high one."""
