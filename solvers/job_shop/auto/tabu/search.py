@@ -16,7 +16,7 @@ from solvers.job_shop.auto.tabu.iterations import Memory, iterate, memory_for
 from solvers.job_shop.auto.tabu.network import Network, order_links
 from solvers.job_shop.auto.tabu.population import Population, Start, member_of
 from solvers.job_shop.auto.tabu.settings import TabuSettings
-from solvers.job_shop.evaluate.plans import scored
+from solvers.job_shop.evaluate.plans import offer
 
 
 def suits(problem: Problem, settings: TabuSettings) -> bool:
@@ -42,23 +42,23 @@ def search(problem: Problem, incumbent: Incumbent[Plan], lane: int, budget: Budg
     memory, population = memory_for(graph), Population(network.routes, settings, random)
     state, offered, offered_at = memory.state[0], math.inf, 0
 
-    def offer() -> None:
+    def offer_best() -> None:
         nonlocal offered, offered_at
         if state["best"] < offered and state["best"] * problem.shop.weights.makespan <= incumbent.objective:
             offered, offered_at = state["best"], state["iteration"]
-            incumbent.offer(*scored(problem, network.to_plan(memory.best_order, memory.best_chosen, first)))
+            offer(problem, incumbent, network.to_plan(memory.best_order, memory.best_chosen, first))
 
     _begin(graph, memory, network.from_plan(first), settings, random)
     for each in budget.slices(settings.slice_nodes // len(graph.order)):
         left = each.steps
         while left := iterate(graph, memory, rng, left):
-            offer()
+            offer_best()
             _load(graph, (memory.best_order, memory.best_chosen))
             population.add(member_of(graph, (state["best"], state["best_work"])), each.begin)
             _begin(graph, memory, population.next_start(graph), settings, random)
         if state["iteration"] >= offered_at + settings.offer_every:
-            offer()
-    offer()
+            offer_best()
+    offer_best()
     incumbent.run.count("tabu_iterations", int(state["iteration"]))
 
 
