@@ -1,4 +1,4 @@
-"""The method `auto`: priority rules, and then simulated annealing on the sequence of steps. The ties come last."""
+"""The method `auto`: priority rules, and then tabu search where it suits, or else annealing. The ties come last."""
 
 import math
 from dataclasses import dataclass, field
@@ -16,6 +16,8 @@ from solvers.job_shop import retime
 from solvers.job_shop.arrays.reading import Problem, problem_for, sample_problem
 from solvers.job_shop.arrays.shop import Plan, with_weights
 from solvers.job_shop.auto.annealing import Annealer, AnnealingSettings
+from solvers.job_shop.auto.tabu import search as tabu
+from solvers.job_shop.auto.tabu.settings import TabuSettings
 from solvers.job_shop.construct import Rule, by_due_date, by_rule
 from solvers.job_shop.evaluate.plans import new_incumbent, offer
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
@@ -24,6 +26,7 @@ from solvers.job_shop.schema import ShopRequest, ShopSchedule
 @dataclass(frozen=True)
 class AutoSettings:
     annealing: AnnealingSettings = field(default_factory=AnnealingSettings)
+    tabu: TabuSettings = field(default_factory=TabuSettings)
     rule_share: float = 0.05
     most_rules: int = 200
     cycles: int = 1
@@ -48,6 +51,7 @@ def solve(request: ShopRequest, run: Run[ShopSchedule], settings: AutoSettings =
 
 def warm_up(request: ShopRequest | None) -> None:
     solve(sample_problem().request, Run.for_warm_up(100))
+    tabu.warm_up()
     warm_up_moves()
     retime.warm_up(request)
 
@@ -78,6 +82,9 @@ def _first_plan(problem: Problem, incumbent: Incumbent[Plan], settings: AutoSett
 def _search(
     problem: Problem, incumbent: Incumbent[Plan], plan: Plan, lane: int, budget: Budget, settings: AutoSettings
 ) -> None:
+    if tabu.suits(problem, settings.tabu):
+        tabu.search(problem, incumbent, lane, budget, settings.tabu)
+        return
     annealer, own = Annealer(problem, problem.shop, incumbent, lane, settings.annealing), settings.annealing
     begin = budget.fraction
     for cycle in range(settings.cycles):

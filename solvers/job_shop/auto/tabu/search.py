@@ -9,9 +9,9 @@ from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.rng import seeded
 from solvers.core.time.arrays import any_closes
-from solvers.job_shop.arrays.reading import Problem
+from solvers.job_shop.arrays.reading import Problem, sample_problem
 from solvers.job_shop.arrays.shop import Plan
-from solvers.job_shop.auto.tabu.graph import Graph, load
+from solvers.job_shop.auto.tabu.graph import Graph, load, unhindered
 from solvers.job_shop.auto.tabu.iterations import Memory, iterate, memory_for
 from solvers.job_shop.auto.tabu.network import Network, order_links
 from solvers.job_shop.auto.tabu.population import Population, Start, member_of
@@ -60,6 +60,15 @@ def search(problem: Problem, incumbent: Incumbent[Plan], lane: int, budget: Budg
             offer_best()
     offer_best()
     incumbent.run.count("tabu_iterations", int(state["iteration"]))
+
+
+def warm_up() -> None:
+    problem = sample_problem()
+    network = Network(problem)
+    graph = network.graph
+    _load(graph, network.from_plan(Plan(problem.ranked, problem.shop.steps["first_option"])))
+    unhindered(graph, np.zeros(len(graph.nodes)))
+    iterate(graph, memory_for(graph), seeded(0), 0)
 
 
 def _begin(graph: Graph, memory: Memory, start: Start, settings: TabuSettings, random: np.random.Generator) -> None:
