@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.compare.cases import Problem
 from benchmarks.compare.figures import Table, above, amount, gap, seconds
-from benchmarks.compare.public import BEST_KNOWN, read_folder
+from benchmarks.compare.public import BEST_KNOWN, PUBLISHED_CP_SAT, read_folder
 from benchmarks.generators.job_shop import machine_shop, moulding
 from benchmarks.measure import measure, measure_here, print_table
 
@@ -66,12 +66,13 @@ def largest(scale: float) -> Table:
 
 
 def public(problems: dict[str, Problem], limit: float) -> Table:
-    yield ["Instance", "Steps", "Best known", f"`auto`, {limit:g} s", "Above best known", "Gap"]
+    yield ["Instance", "Steps", "Reference", "Which is", f"`auto`, {limit:g} s", "Above it", "Gap"]
     for name, problem in problems.items():
-        run, best = measure_here(problem, time_limit=limit), BEST_KNOWN.get(name)
+        run, best = measure_here(problem, time_limit=limit), (PUBLISHED_CP_SAT | BEST_KNOWN).get(name)
         proof = f"proved in {seconds(run.seconds)} s" if run.optimal else gap(run.objective, run.bound)
-        known = "" if best is None else amount(best)
-        yield [name, f"{_steps(problem):,}", known, amount(run.objective), above(run.objective, best), proof]
+        basis = "best known" if name in BEST_KNOWN else "CP-SAT's published 600 s"
+        known = ["", ""] if best is None else [amount(best), basis]
+        yield [name, f"{_steps(problem):,}", *known, amount(run.objective), above(run.objective, best), proof]
 
 
 def main() -> None:

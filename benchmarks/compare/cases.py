@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from benchmarks.generators import battery_formation, parallel_lines
 from benchmarks.generators.batch_ovens import ovens, with_due_dates
 from benchmarks.generators.cyclic_lots import job_shop
+from benchmarks.generators.job_shop import machine_shop, moulding
 from benchmarks.generators.steel_casting import melt_shop
 
 Problem = dict[str, Any]
@@ -37,6 +38,14 @@ def _due_lines(seed: int, orders: int, products: int, lines: int) -> Problem:
     return parallel_lines.factory(seed, orders, products, lines, due_dates=True)
 
 
+def _shop_with_tools(seed: int, orders: int, centres: int) -> Problem:
+    return machine_shop(seed, orders, centres, changeovers=True, resources=True)
+
+
+def _plain_shop(seed: int, orders: int, centres: int) -> Problem:
+    return machine_shop(seed, orders, centres) | {"objective": "makespan"}
+
+
 _formation, _lines = battery_formation.generate, parallel_lines.paper
 
 CASES = [
@@ -57,6 +66,10 @@ CASES = [
     Case("parallel_lines", "small", "Lines, 8 with due dates", lambda seed: _lines(seed, 8, 2, due_dates=True)),
     Case("parallel_lines", "medium", "Lines, 60 orders", lambda seed: _lines(seed, 60, 7)),
     Case("parallel_lines", "large", "Lines, 200 with due dates", lambda seed: _due_lines(seed, 200, 30, 6)),
+    Case("job_shop", "small", "Shop, 15 orders", lambda seed: _plain_shop(seed, 15, 4)),
+    Case("job_shop", "medium", "Shop, 60 with tools", lambda seed: _shop_with_tools(seed, 60, 6)),
+    Case("job_shop", "medium", "Moulding, 60 orders", lambda seed: moulding(seed, 60, 10, 2)),
+    Case("job_shop", "large", "Shop, 400 with due dates", lambda seed: machine_shop(seed, 400, 12)),
 ]
 
 SCALES = [
@@ -67,4 +80,6 @@ SCALES = [
     Scale("cyclic_lots", "Cyclic", 500, lambda seed, products: job_shop(seed, products, 8, 0.7)),
     Scale("parallel_lines", "Lines", 5000, lambda seed, orders: parallel_lines.factory(seed, orders, 200, 50)),
     Scale("parallel_lines", "Lines, due dates", 5000, lambda seed, orders: _due_lines(seed, orders, 200, 50)),
+    Scale("job_shop", "Shop", 20_000, lambda seed, orders: _plain_shop(seed, orders, 100)),
+    Scale("job_shop", "Shop, tools", 20_000, lambda seed, orders: _shop_with_tools(seed, orders, 100)),
 ]

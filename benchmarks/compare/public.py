@@ -28,6 +28,16 @@ BEST_KNOWN = {
     "chiang-COR10-F12-M3-JF15-B4-0.25-0.25-1": 1061.15,
     "chiang-COR10-F6-M4-JF40-B8-0.25-0.75-2": 662.43,
     "chiang-COR10-F6-M5-JF50-B4-0.75-0.75-1": 48.1,
+    "fjsp-behnke16": 412,
+    "fjsp-behnke56": 390,
+    "fjsp-dpp07a": 2254,
+    "fjsp-dpp13a": 2236,
+    "fjsp-dpp18a": 2070,
+    "fjsp-mk01": 40,
+    "fjsp-mk06": 57,
+    "fjsp-mk07": 139,
+    "fjsp-mk10": 193,
+    "fjsp-mk13": 390,
     "hong-me00": 966,
     "hong-me01": 1868,
     "hong-pr00": 4378,
@@ -36,6 +46,16 @@ BEST_KNOWN = {
     "hong-sm00": 422,
     "hong-sm01": 714,
     "hong-sm02": 520,
+    "jsp-bel01": 428900,
+    "jsp-dct-short-100-10000-1": 600000,
+    "jsp-ft10": 930,
+    "jsp-la21": 1046,
+    "jsp-ta01js": 1231,
+    "jsp-ta71js": 5464,
+    "psplib-j90_13_1": 138,
+    "psplib-j90_29_1": 135,
+    "psplib-j90_41_1": 142,
+    "psplib-j90_9_1": 104,
     "torabi-example": 14774.805016,
     "vallada-I_50_10_S_1-99_1": 105,
     "vallada-I_50_10_S_1-124_1": 103,
@@ -49,6 +69,17 @@ BEST_KNOWN = {
     "wt_lines-wt100_36": 108293,
     "wt_lines-wt100_86": 66850,
 }
+
+PUBLISHED_CP_SAT = {
+    "jsp-abz7": 662,
+    "jsp-dmu16": 3921,
+    "jsp-dmu46": 4248,
+    "jsp-dmu71": 7033,
+    "jsp-swv06": 1700,
+    "jsp-ta21js": 1667,
+    "jsp-ta41js": 2082,
+}
+"""Hard job shops after 600 s on four cores, from ScheduleOpt/benchmarks. Better schedules are known."""
 
 PEER_SETS = ("atsp-", "hong-")
 """CP-SAT is run on the sets that it can solve exactly, where it is hardest to beat."""
@@ -83,6 +114,8 @@ def instances(bench: Bench, problems: dict[str, Problem]) -> Table:
             peer += f" at {seconds(found.reaches(found.objective))} s" if found.objective is not None else ""
             peer += f", proved in {seconds(found.seconds)} s" if found.optimal else ""
             peer = peer if beats_peer(ours, found, plan.short) else f"**{peer}**"
+        elif name in PUBLISHED_CP_SAT:
+            peer = f"{amount(PUBLISHED_CP_SAT[name])}, published"
         yield [
             name,
             len(problem["orders"]),
