@@ -65,7 +65,7 @@ class Population:
         return self._fresh(graph) if self._first_spread is None else self._child()
 
     def _child(self) -> Start:
-        """Either a blend of two members' times, which keeps every arc that they share, or one's start and the other's end."""
+        """A blend of two members' times, which keeps every arc they share, or one's start and the other's end."""
         random = self._random
         one, other = (self._members[index] for index in random.choice(len(self._members), 2, replace=False))
         share = random.uniform(*self._settings.parent_share)

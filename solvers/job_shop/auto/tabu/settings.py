@@ -18,7 +18,7 @@ class TabuSettings:
     step_tenures: tuple[int, ...] = (1, 3, 6)
     """The same for its next move to any other machine."""
     work_prices: tuple[float, ...] = (0.0, 0.25, 0.5, 1.0, 2.0)
-    """What a unit of added work counts for in a move's estimate. A shop whose machines are all busy needs a high one."""
+    """What a unit of added work counts for in a move's estimate. Where all machines are busy, high is better."""
     population: int = 30
     filling_share: float = 0.15
     """After this share of the budget, the population stays at the size that it has, if that is two or more."""
