@@ -13,7 +13,6 @@ from solvers.core.replan.work import Work
 from solvers.core.time.calendar import Calendar
 from solvers.core.time.horizon import staffed_calendar
 from solvers.core.tolerance import exceeds
-from solvers.core.wording import number
 from solvers.job_shop.check.blocks import shared_hours
 from solvers.job_shop.schema import ShopOperation, ShopStep
 
@@ -78,13 +77,9 @@ class ShopCarryOver(InSequence):
         """A pin may stay, if there is still time for what is freed."""
         return (each for each in self._after[work] if each.given is None and not each.is_pinned)
 
-    def interrupted(self, work: Work) -> None:
-        """What the last step has made need not be made again. The steps behind any other need the whole quantity."""
-        (made,), book = work.progress, self.situation.book
-        left = round(made.quantity - made.done, 9)
-        if made.done and left > 0 and work.entry.step == len(book.lots[made.order].route) - 1:
-            book.trim(made.order, int(left) if left == int(left) else left)
-            self.tell(work, f"its quantity is now the {number(left)} that are left of {number(made.quantity)}.")
+    def keeps_what_is_made(self, work: Work, left: float) -> bool:
+        """The steps behind any but the last need the whole quantity."""
+        return work.entry.step == len(self.situation.book.lots[work.entry.order].route) - 1
 
     def _step(self, entry: ShopOperation) -> ShopStep:
         route = self.situation.book.lots[entry.order].route
@@ -114,7 +109,7 @@ class ShopCarryOver(InSequence):
     def _released(self, work: Work) -> Iterator[tuple[float, str]]:
         """For each resource that late work holds: when the step can start, its changeover made, and that resource."""
         entry, new = work.entry, self.situation.new
-        changeover = self._changeover(self._lanes[entry.machine], work)
+        changeover = self.changeover(work)
         if not (needs := self._hold(work, changeover)):
             return
         shared = shared_hours(new)

@@ -4,7 +4,6 @@ from typing import Any
 
 from solvers.core.replan.in_sequence import InSequence
 from solvers.core.replan.work import Work
-from solvers.core.wording import number
 from solvers.parallel_lines.check import run_time
 from solvers.parallel_lines.schema import LineOrder, LineRun
 
@@ -22,13 +21,9 @@ class LineCarryOver(InSequence):
         order = orders[entry.order]
         return run_time(order, entry.machine, max(1, entry.batch_size)) if order.may_use(entry.machine) else None
 
-    def interrupted(self, work: Work) -> None:
-        """What a run has made need not be made again."""
-        (made,) = work.progress
-        left = round(made.quantity - made.done, 9)
-        if made.done and left > 0 and (left == int(left) or not self.situation.book.lots[made.order].max_batch):
-            self.situation.book.trim(made.order, int(left) if left == int(left) else left)
-            self.tell(work, f"its quantity is now the {number(left)} that are left of {number(made.quantity)}.")
+    def keeps_what_is_made(self, work: Work, left: float) -> bool:
+        """Batches hold whole units."""
+        return left == int(left) or not self.situation.book.lots[work.entry.order].max_batch
 
 
 def _largest_batch(order: LineOrder) -> int:

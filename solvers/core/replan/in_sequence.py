@@ -13,6 +13,7 @@ from solvers.core.check.changeovers import set_up_after_fact
 from solvers.core.check.hours import Hours, hours_of
 from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.replan.carry_over import CarryOver
+from solvers.core.replan.posting import plain
 from solvers.core.replan.work import Work
 from solvers.core.request.changeovers import ChangeoverPlant
 from solvers.core.time.calendar import Calendar
@@ -21,6 +22,9 @@ from solvers.core.tolerance import differs, exceeds
 from solvers.core.wording import number
 
 Times = tuple[float, float]
+
+DECIMALS = 9
+"""Of a quantity that is left. Further ones are the rounding of the subtraction."""
 
 
 @dataclass
@@ -56,8 +60,9 @@ class InSequence(CarryOver):
     def calendar(self, entry: Any, until: float) -> Calendar:
         return plant_calendars(self.situation.new, until)[entry.machine]
 
-    def interrupted(self, work: Work) -> None:
-        """Running work with `progress` has been freed. A model may take what was made off its order."""
+    def keeps_what_is_made(self, work: Work, left: float) -> bool:
+        """Whether running work with `progress` that is freed leaves its order only this quantity to make."""
+        return False
 
     def settle(self) -> None:
         situation = self.situation
@@ -142,7 +147,7 @@ class InSequence(CarryOver):
     def _times(self, lane: Lane, work: Work) -> Times | None:
         """Where it goes next on its machine; None if it was freed."""
         situation, entry = self.situation, work.entry
-        (ready, _), changeover = self.ready(work), self._changeover(lane, work)
+        (ready, _), changeover = self.ready(work), self.changeover(work)
         has_begun = situation.has_begun(work) or self.is_over(work)
         hours = self.hours(situation.new, entry)
         is_behind = lane.is_late and exceeds(lane.free, hours.begins(entry.start, changeover))
@@ -175,7 +180,7 @@ class InSequence(CarryOver):
             ready, awaited = self.ready(work)
             if exceeds(ready, max(before.start, lane.free)):
                 cause = f"it waits for {awaited}"
-            elif exceeds(lane.free + self._changeover(lane, work), before.start):
+            elif exceeds(lane.free + self.changeover(work), before.start):
                 cause = f"{before.machine} is not ready for it sooner"
             if work.progress and not situation.is_past(start):
                 made, behind = work.progress[0], f" behind {lane.last.name}" if lane.last else ""
@@ -230,8 +235,11 @@ class InSequence(CarryOver):
     def _interrupt(self, work: Work, reason: str) -> None:
         was_fixed = work.is_fixed
         self.free(work, reason)
-        if was_fixed and work.progress:
-            self.interrupted(work)
+        for made in work.progress if was_fixed else ():
+            left = plain(round(made.quantity - made.done, DECIMALS))
+            if made.done and left > 0 and self.keeps_what_is_made(work, left):
+                self.situation.book.trim(made.order, left)
+                self.tell(work, f"its quantity is now the {number(left)} that are left of {number(made.quantity)}.")
 
     def _goes_first(self, given: Work, work: Work) -> bool:
         """What began late keeps its place in the plan."""
@@ -277,7 +285,9 @@ class InSequence(CarryOver):
         has_products = isinstance(self.situation.new.plant, ChangeoverPlant)
         return self.situation.book.lots[work.orders[0]].makes if has_products else None
 
-    def _changeover(self, lane: Lane, work: Work) -> float:
+    def changeover(self, work: Work) -> float:
+        """Before the work that is being settled."""
+        lane = self._lanes[work.entry.machine]
         return 0.0 if lane.has_gap else self._between(work.entry.machine, lane.product, work)
 
     def _between(self, machine: str, product: str | None, work: Work) -> float:
