@@ -62,6 +62,8 @@ class Shop(NamedTuple):
     """By heat and caster: from the start of the cast to the start of this heat."""
     ends: Floats
     calendars: Calendars
+    cleared: Floats
+    """By machine: when a caster's last fixed cast ends, or minus infinity. It opens the shortest setup later."""
     casts: int
     max_total_wait: float
     fixed: bool
@@ -115,7 +117,8 @@ def shop_of(request: CastingRequest) -> Shop:
     upstream = tasks[len(casts) :]
     rows["lead"] = np.bincount(heat_of, upstream["shortest"] + upstream["transfer"], len(heats))
     total = _limit(plant.max_total_wait)
-    return Shop(tasks, rows, lengths, begins, ends, calendars, len(casts), total, plant.sequence == "fixed")
+    cleared = np.array([request.cleared.get(machine.id, -np.inf) for _, machine in request.machines()], np.float64)
+    return Shop(tasks, rows, lengths, begins, ends, calendars, cleared, len(casts), total, plant.sequence == "fixed")
 
 
 def _limit(limit: float | None) -> float:
@@ -171,6 +174,13 @@ def machine_counts(tasks: Records) -> Ints:
     return tasks["past_machine"] - tasks["first_machine"]
 
 
+def instant_work_meets_pins(shop: Shop) -> bool:
+    """Whether a task of no length may use a stage with pins. A network lets it lie within one, as in downtime."""
+    machines, tasks = shop.calendars.machines, shop.tasks[shop.tasks["shortest"] <= 0]
+    pinned = np.r_[0, np.cumsum(machines["past_pin"] > machines["first_pin"])]
+    return bool((pinned[tasks["past_machine"]] > pinned[tasks["first_machine"]]).any())
+
+
 def casters_only(shop: Shop) -> Shop:
     """A relaxation: upstream machines are never busy, so a heat is released when it could first reach the caster."""
     heats = shop.heats.copy()
@@ -195,15 +205,24 @@ def casting_times(shop: Shop, layout: Layout) -> tuple[Floats, Floats]:
     return layout.start[cast] + shop.begins[heat, caster], layout.start[cast] + shop.ends[heat, caster]
 
 
+def steps_of(shop: Shop) -> tuple[Ints, Ints]:
+    """Each operation's heat and stage. The upstream tasks come first, and then each heat's casting."""
+    upstream, heats = shop.tasks[shop.casts :], np.arange(len(shop.heats))
+    return np.r_[upstream["heat"], heats], np.r_[upstream["stage"], np.full(len(heats), shop.tasks["stage"][0])]
+
+
+def placed_steps(shop: Shop, layout: Layout) -> tuple[Ints, Floats]:
+    """Each operation's machine and start, in the order of `steps_of`."""
+    machine = np.r_[layout.machine[shop.casts :], layout.machine[shop.heats["cast"]]]
+    return machine, np.r_[layout.start[shop.casts :], casting_times(shop, layout)[0]]
+
+
 def operations_of(request: CastingRequest, shop: Shop, layout: Layout) -> list[CastingOperation]:
     """Heat by heat in listed order, each along its route."""
     heats, stages = heats_in_order(request), request.plant.stages
     names = [(stage.id, machine.id) for stage in stages for machine in stage.machines]
-    upstream, (begins, ends) = slice(shop.casts, None), casting_times(shop, layout)
-    heat = np.r_[shop.tasks["heat"][upstream], np.arange(len(heats))]
-    machine = np.r_[layout.machine[upstream], layout.machine[shop.heats["cast"]]]
-    start = np.r_[layout.start[upstream], begins]
-    end = np.r_[(layout.start + lengths_in(shop, layout))[upstream], ends]
+    (heat, _), (machine, start) = steps_of(shop), placed_steps(shop, layout)
+    end = np.r_[(layout.start + lengths_in(shop, layout))[shop.casts :], casting_times(shop, layout)[1]]
     routes: dict[str, list[CastingOperation]] = {each.id: [] for each in request.orders}
     for index, at, since, until in zip(heat.tolist(), machine.tolist(), tidy(start), tidy(end), strict=True):
         name, (stage, unit) = heats[index].id, names[at]

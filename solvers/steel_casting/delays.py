@@ -68,11 +68,12 @@ class _Tracer:
         for operation in sorted(schedule.operations, key=lambda each: each.start + each.end):
             queues[operation.machine].append(operation)
         self._ahead = {id(after): before for queue in queues.values() for before, after in pairwise(queue)}
+        runs = cast_runs(request, self._poured)
         self._caster_free = {
-            after.heats[0].cast: before.end + after.setup
-            for runs in cast_runs(request, self._poured).values()
-            for before, after in pairwise(runs)
+            after.heats[0].cast: before.end + after.setup for each in runs.values() for before, after in pairwise(each)
         }
+        self._last_fixed = {caster: run.start for caster, each in runs.items() for run in each if run.is_fixed}
+        """By caster. A free cast may not use the idle time before it."""
 
     def of_cast(self, heats: list[CastingHeat]) -> Iterator[tuple[str, Trace]]:
         alone = self._alone_in_calendar(heats)
@@ -164,7 +165,7 @@ class _Tracer:
         """
         caster = first.machine
         if feed.blocked is None or feed.ready <= max(could, self._caster_free.get(heat.cast, 0.0)):
-            return [Wait(caster, could, first.start)], []
+            return [Wait(caster, max(could, self._last_fixed.get(caster, could)), first.start)], []
         length = self._poured[heat.id].end - first.start
         fed = min(self._place(caster, feed.ready, length)[0], first.start)
         rest = Wait(caster, fed, first.start)

@@ -1,10 +1,11 @@
 """The catalogue entry of `steel_casting`."""
 
-from solvers.core.model import Model
+from solvers.core.model import Model, Replanning
 from solvers.steel_casting.bounds.shifts import rough_end, unsolvable
 from solvers.steel_casting.check import KPIS, check
 from solvers.steel_casting.delays import traces
 from solvers.steel_casting.example import example
+from solvers.steel_casting.fixed import fill_in, free_part
 from solvers.steel_casting.front.ranking import front, ties
 from solvers.steel_casting.front.size import finishing_seconds
 from solvers.steel_casting.gantt import spans
@@ -28,5 +29,6 @@ MODEL = Model(
     rough_end=rough_end,
     traces=traces,
     front=front,
+    replanning=Replanning(fill_in, free_part),
     finishing_seconds=finishing_seconds,
 )

@@ -1,9 +1,9 @@
 """The request and schedule of `steel_casting`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from solvers.core.faults import Fault, repeated
 from solvers.core.request.calendar_faults import refused_modes
@@ -64,7 +64,7 @@ class CastingPlant(ShiftPlant):
     max_total_wait: Duration | None = None
     """The most that a heat's waits may add up to."""
     sequence: Choice[Literal["free", "fixed"]] = "free"
-    """With `fixed`, every machine takes its heats in listed order."""
+    """With `fixed`, every machine takes its heats in listed order, but for those in the request's `fixed`."""
     products: list[CastingProduct] = Field(default_factory=list)
 
 
@@ -102,6 +102,15 @@ class CastingSchedule(Schedule):
     operations: list[CastingOperation]
 
 
+class CastingFixedOperation(CastingOperation):
+    end: Moment = needed()
+    """By default, when the heat's time on the machine is up."""
+
+
+class CastingFixed(CastingSchedule):
+    operations: list[CastingFixedOperation] = Field(default_factory=list)  # type: ignore[assignment]
+
+
 class CastingOptions(Options):
     start_from: CastingSchedule | None = None
     ranking: Choice[Literal["weighted_sum", "linear_assignment"]] | None = None
@@ -118,7 +127,20 @@ class CastingRequest(Request):
     weights: CastingWeights = Field(default_factory=CastingWeights)
     plant: CastingPlant
     orders: list[CastingHeat]
+    fixed: CastingFixed | None = None
+    """Whole casts, with every step of every heat, that the schedule must hold as they are."""
     options: CastingOptions = Field(default_factory=CastingOptions)
+
+    _cleared: Mapping[str, float] = PrivateAttr(default_factory=dict)
+
+    @property
+    def cleared(self) -> Mapping[str, float]:
+        """In the free part of a request: by caster, when its last fixed cast ends. A setup must follow that."""
+        return self._cleared
+
+    @cleared.setter
+    def cleared(self, ends: Mapping[str, float]) -> None:
+        self._cleared = ends
 
     def casts(self) -> dict[str, list[CastingHeat]]:
         """Each cast's heats, all in listed order."""

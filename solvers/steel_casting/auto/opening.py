@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.faults import Unsolved
 from solvers.core.search.jit import Ints
+from solvers.core.search.moves import warm_up_moves
 from solvers.core.search.rng import seeded
 from solvers.core.search.run import Run
 from solvers.core.search.score import Score
@@ -49,7 +50,8 @@ def first_schedules(request: CastingRequest, run: Run[CastingSchedule]) -> tuple
         archive.add(_fitted_to_shifts(request, archive, feeder, ideal, layout))
     if not archive.plans:
         return None
-    archive.add(never_early(timing, archive.best.layout))
+    if not run.move_cost:
+        archive.add(never_early(timing, archive.best.layout))
     return archive, feeder
 
 
@@ -111,5 +113,6 @@ def _call_each_kernel() -> None:
     search.start(layout, archive.goal.penalties)
     search.anneal(1.0, 1)
     search.kick(0.0)
+    warm_up_moves()
     TreeSearch(shop, archive.goal, budget).explore(1)
     place_rigid(shop, empty_timeline(shop), layout, np.arange(1))

@@ -1,6 +1,7 @@
 """`auto`: decompose the shop from its casts down, anneal it whole, and let branch and bound prove what it can."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -9,7 +10,7 @@ from solvers.core.search.rng import seeded
 from solvers.core.search.run import Run
 from solvers.core.search.ties import tie_rounds
 from solvers.steel_casting.arrays import Layout, casters_only
-from solvers.steel_casting.auto import opening, rebuilding
+from solvers.steel_casting.auto import opening, rebuilding, replanning
 from solvers.steel_casting.auto.casts.search import CastSearch
 from solvers.steel_casting.auto.decomposition import Decomposition, suits
 from solvers.steel_casting.auto.feeding import Feeder
@@ -25,8 +26,8 @@ from solvers.steel_casting.schema import CastingRequest, CastingSchedule
 
 PLAN_SWEEPS, PLAN_SHARE = 500, 0.25
 """For the plan that the bound aims at: the moves for each cast, and the most of the bound's time."""
-FIXED_SHARE = 0.25
-"""Of its usual time, for the bound of a fixed sequence, which it ignores."""
+SIDE_SHARE = 0.25
+"""Of its usual time, for the bound where that ignores a fixed sequence or a move cost."""
 OPENING_SWEEPS, OPENING_EFFORT = 30, 2 * EFFORT
 """A small shop's first turns at the annealer and at each tree, which are often enough for a proof."""
 WORK_PER_TREE_WORK = 3
@@ -62,6 +63,8 @@ class AutoSettings:
     small_rebuilds: int = 20
     long_plan_tasks: int = 1000
     """With more, timing the plan anew is too slow to do often."""
+    planned_afresh: float = 0.4
+    """With a move cost, in place of `searched`, if a fresh plan may pay for its moves."""
 
 
 def warm_up(request: CastingRequest | None) -> None:
@@ -80,13 +83,18 @@ def solve(request: CastingRequest, run: Run[CastingSchedule], settings: AutoSett
     archive, feeder = first
     if time_indexed.suits(archive.shop) and not run.proved:
         share = settings.small_decomposed / 2 if len(archive.shop.tasks) <= settings.tree_tasks else settings.bounded
-        _raise_bound(archive, share * (FIXED_SHARE if archive.shop.fixed else 1))
+        _raise_bound(archive, share * (SIDE_SHARE if archive.shop.fixed or archive.move_cost else 1))
+    starts = replanning.starts(request, archive) if archive.move_cost else []
 
     def work(lane: int, budget: Budget) -> None:
-        if lane:
-            _Lane(archive, feeder, lane, budget, settings).follow()
+        own = _Lane(archive, feeder, lane, budget, settings)
+        if archive.move_cost:
+            own.replan(starts, leads=not lane)
+        elif lane:
+            own.follow()
         else:
-            _Lane(archive, feeder, lane, budget, settings).lead()
+            own.lead()
+        if not lane:
             budget.finish()
 
     run.in_parallel(work)
@@ -109,12 +117,12 @@ class _Lane:
         shop, rng = archive.shop, seeded(archive.run.seed, lane)
         self._rng, self._blend = rng, blend(shop, archive.goal)
         self._run, self._archive, self._budget, self._settings = archive.run, archive, budget, settings
-        self._timing, self._search = Timing(shop, budget), ShopSearch(shop, rng, budget, self._take)
+        self._timing, self._search = Timing(shop, budget), self._shop_search(budget, self._take)
         self._small, self._long = len(shop.tasks) <= settings.tree_tasks, len(shop.tasks) > settings.long_plan_tasks
         decomposes = suits(shop) and not self._run.proved
         self._decomposition = Decomposition(archive, feeder, self._search, rng, budget) if decomposes else None
         self._rebuilding = rebuilding.Rebuilding(archive, feeder.known, rng, budget) if rebuilding.suits(shop) else None
-        self._next_trace = math.inf if lane or self._long else 0
+        self._next_trace = math.inf if lane or self._long or archive.move_cost else 0
 
     def follow(self) -> None:
         self._decompose(self._settings.widened)
@@ -133,25 +141,46 @@ class _Lane:
         settled = self._settle_ties(self._budget, TIE_SWEEPS, settings.ties_settled)
         if not goals:
             self._trace(archive.best.layout, archive.max_points, 1 - LAST_SHARE)
-        if self._run.proved and not settled:
-            for turn, budget in enumerate(tie_rounds(self._run, TIE_SWEEPS * len(archive.shop.tasks))):
-                if self._settle_ties(budget, TIE_SWEEPS << (turn + 1), 1.0):
-                    break
+        if not settled:
+            self._settle_ties_after_proof()
         if goals:
             archive.offer_proved(goals)
+
+    def replan(self, starts: list[Layout], *, leads: bool) -> None:
+        """With a move cost. The objective is searched alone only for a bound, or for a plan that is worth its moves."""
+        archive, settings = self._archive, self._settings
+        if leads and self._small:
+            self._prove(TreeSearch(archive.shop, archive.goal, self._budget), OPENING_EFFORT, settings.small_decomposed)
+        if replanning.fresh_plan_may_pay(archive):
+            self._decompose(settings.planned_afresh)
+            starts = [*starts, archive.best.layout]
+        replanning.Replanning(archive, self._search, self._rng, self._budget).search(starts, settings.ties_settled)
+        if leads:
+            self._settle_ties(self._budget, TIE_SWEEPS, 1.0)
+            self._settle_ties_after_proof()
+
+    def _settle_ties_after_proof(self) -> None:
+        rounds = tie_rounds(self._run, TIE_SWEEPS * len(self._archive.shop.tasks)) if self._run.proved else ()
+        for turn, budget in enumerate(rounds):
+            if self._settle_ties(budget, TIE_SWEEPS << (turn + 1), 1.0):
+                break
 
     def _settle_ties(self, budget: Budget, sweeps: int, until: float) -> bool:
         """Search on the blend. Returns whether a tree has shown that nothing is left to gain."""
         archive = self._archive
         if not budget.lasts(until):
             return False
-        search = self._search if budget is self._budget else ShopSearch(archive.shop, self._rng, budget, archive.add)
-        search.settle_ties(archive.best.layout, self._blend.penalties, archive.home, sweeps, until)
+        search = self._search if budget is self._budget else self._shop_search(budget, archive.add)
+        search.settle_ties(archive.cheapest.layout, self._blend.penalties, archive.move_cost, sweeps, until)
         if not (self._small and self._run.proved):
             return False
         tree = TreeSearch(archive.shop, self._blend, budget)
         tree.improve(archive, OPENING_EFFORT, until)
-        return tree.finished and archive.home is None
+        return tree.finished and archive.moves is None
+
+    def _shop_search(self, budget: Budget, report: Callable[[Layout], None]) -> ShopSearch:
+        shop, moves = self._archive.shop, self._archive.moves
+        return ShopSearch(shop, self._rng, budget, report, homes=moves and moves.homes)
 
     def _take(self, layout: Layout) -> None:
         """Keep the front current, for a small part of the work."""

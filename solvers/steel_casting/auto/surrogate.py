@@ -109,6 +109,5 @@ def _like_casters(bare: Shop, count: int) -> Shop:
     tasks["past_machine"], tasks["row"] = past, count * np.arange(bare.casts) - tasks["first_machine"]
     tasks["shortest"] = tasks["longest"] = ends[tasks["past_heat"] - 1, 0]
     calendars = old._replace(opens=np.r_[old.opens[: past - count], np.sort(old.opens[past - count :])[:count]])
-    return bare._replace(
-        tasks=tasks, lengths=np.repeat(tasks["shortest"], count), begins=begins, ends=ends, calendars=calendars
-    )
+    lengths, cleared = np.repeat(tasks["shortest"], count), np.full(past, -np.inf)
+    return bare._replace(tasks=tasks, lengths=lengths, begins=begins, ends=ends, calendars=calendars, cleared=cleared)

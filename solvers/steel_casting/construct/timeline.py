@@ -65,6 +65,7 @@ def cancel(line: Timeline, machine: int, begin: float, end: float) -> None:
 def first_free(shop: Shop, line: Timeline, task: int, machine: int, start: float) -> float:
     """The task's first start from `start` on. In a fixed sequence it follows all that is booked."""
     length, setup = shop.lengths[shop.tasks[task].row + machine], shop.tasks[task].setup
+    start = max(start, shop.cleared[machine] + setup)
     if shop.fixed and line.size[machine]:
         start = max(start, line.end[machine, line.size[machine] - 1] + setup)
     start, end = place(shop.calendars, machine, start, length)

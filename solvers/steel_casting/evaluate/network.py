@@ -102,7 +102,7 @@ def state_calendar(shop: Shop, net: Network, task: int) -> None:
     each, node, calendars = shop.tasks[task], net.nodes[task], shop.calendars
     opens, closes, penalty = each.opens, 0.0, 0.0
     if node.machine >= 0:
-        opens = calendars.opens[node.machine]
+        opens = max(calendars.opens[node.machine], shop.cleared[node.machine] + each.setup)
         if follows_window(shop, net, task):
             opens = max(opens, calendars.windows[node.first_window - 1].end + each.restart)
         if node.last_window < calendars.machines[node.machine].past:

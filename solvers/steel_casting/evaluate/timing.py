@@ -11,7 +11,7 @@ from solvers.core.search.jit import Floats, Ints
 from solvers.core.search.records import Records
 from solvers.core.time.arrays import closes, openings
 from solvers.core.tolerance import SLACK
-from solvers.steel_casting.arrays import Layout, Shop, lengths_in
+from solvers.steel_casting.arrays import Layout, Shop, instant_work_meets_pins, lengths_in
 from solvers.steel_casting.evaluate import flow, graph, network
 from solvers.steel_casting.evaluate.graph import Network
 from solvers.steel_casting.evaluate.shifting import shift
@@ -116,9 +116,13 @@ class Timing:
         self.net.time[self.shop.casts : len(valid.start)] = (valid.start + lengths_in(self.shop, valid)).max()
         order = self._by_end(valid)[::-1]
         shifted = self._shift(order[order >= self.shop.casts], later=False)
-        if shifted and (self.net.time[: len(valid.start)] > valid.start - 2 * SLACK).all():
-            return self.layout()
-        return valid
+        if not (shifted and (self.net.time[: len(valid.start)] > valid.start - 2 * SLACK).all()):
+            return valid
+        late = self.layout()
+        if instant_work_meets_pins(self.shop):
+            clear = self.pushed(late)
+            return late if clear and (clear.start == late.start).all() else valid
+        return late
 
     def snapshot(self) -> Snapshot:
         net = self.net

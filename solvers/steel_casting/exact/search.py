@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.search.budget import Budget
 from solvers.core.search.jit import Floats, Ints
 from solvers.core.time.arrays import calendar_key, window_count
-from solvers.steel_casting.arrays import Layout, Shop, empty_layout
+from solvers.steel_casting.arrays import Layout, Shop, empty_layout, instant_work_meets_pins
 from solvers.steel_casting.evaluate.costs import Goal, within_precision
 from solvers.steel_casting.evaluate.timing import EFFORT, Penalties, Timing
 from solvers.steel_casting.exact import tree
@@ -37,7 +37,7 @@ class TreeSearch:
         """The last layout that `improve` found."""
         penalties = Penalties(1.0, 1.0) if curves else goal.penalties
         self._timing.load(empty_layout(shop), penalties)
-        self._resolves = within_precision(shop, penalties)
+        self._resolves = within_precision(shop, penalties) and not instant_work_meets_pins(shop)
         rule, priority = _branching_order(shop, branching)
         weights = goal.earliness, goal.tardiness
         sought = np.array([(0, *weights, goal.most_earliness, math.inf, math.inf, *weights)], GOAL)
@@ -118,6 +118,6 @@ def _twins(shop: Shop) -> Ints:
         traits = [own, shop.lengths[tasks["row"][own] + machine]]
         if machine >= tasks["first_machine"][0]:
             traits.append(shop.ends[:, machine - tasks["first_machine"][0]])
-        key = (calendar_key(calendars, machine), *(each.tobytes() for each in traits))
+        key = (calendar_key(calendars, machine), shop.cleared[machine], *(each.tobytes() for each in traits))
         twin[machine], last[key] = last.get(key, -1), machine
     return twin

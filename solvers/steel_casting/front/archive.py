@@ -6,13 +6,13 @@ from weakref import WeakKeyDictionary
 from solvers.core.search.run import Run
 from solvers.core.search.score import Score
 from solvers.core.tolerance import SLACK
-from solvers.steel_casting.arrays import Layout, Shop, layout_of, operations_of
+from solvers.steel_casting.arrays import Layout, Shop, operations_of
 from solvers.steel_casting.evaluate.costs import Goal, Plan
+from solvers.steel_casting.evaluate.moved import Moves
 from solvers.steel_casting.evaluate.timing import Timing
 from solvers.steel_casting.front.ranking import (
     FoundSchedule,
     ProvedSchedule,
-    moved_counter,
     non_dominated,
     preference,
     same_costs,
@@ -32,7 +32,7 @@ class Archive:
     def __init__(self, request: CastingRequest, shop: Shop, run: Run[CastingSchedule]) -> None:
         self._request, self.run, self.shop = request, run, shop
         self._timing, self._lock = Timing(shop, run.budget), threading.Lock()
-        self._count_moved = moved_counter(request)
+        self.moves = Moves(request, shop, run) if run.count_moved else None
         self._schedules = WeakKeyDictionary[Plan, CastingSchedule]()
         self._objective = weights = Goal(request.weights.earliness, request.weights.tardiness)
         self._scale = max(weights.earliness, weights.tardiness)
@@ -45,9 +45,9 @@ class Archive:
         """Sorted by earliness."""
         self._caps: list[Goal] = []
         """Those of `spread`. The best plan for each may be proved, so it outlasts thinning."""
-        start = request.options.start_from
-        self.home = layout_of(request, shop, start.operations).machine if start else None
-        """Each task's machine in `start_from`."""
+        self.move_cost = run.move_cost / (self._scale or 1)
+        """On the scale of `goal`. With one, the run is offered `cheapest` and no front."""
+        self._cheapest: Plan | None = None
 
     def add(self, layout: Layout | None) -> None:
         """Take a layout whose times are valid but for rounding. One that ends past the horizon is only noted."""
@@ -56,10 +56,13 @@ class Archive:
             if valid is None:
                 return
             plan, weights = Plan(self.shop, valid), self._request.weights
-            if self._count_moved:
+            if self.moves and self.move_cost:
+                plan.moved = self.moves.count(plan.layout)
+                self._offer_if_cheapest(plan)
+            elif self.moves:
                 rivals = [each for each in self.plans if same_costs(each, plan)]
                 for each in [*rivals, plan] if rivals else ():
-                    each.moved = self._count_moved(self._schedule_of(each))
+                    each.moved = self.moves.count(each.layout)
             plans = non_dominated([*self.plans, plan])
             if plan not in plans:
                 return
@@ -71,9 +74,9 @@ class Archive:
                 kept.update(filter(None, (_best_among(plans, goal) for goal in self._caps)))
                 plans = [each for each in plans if each in kept]
             self.plans = plans
-            self.run.offer_front(lambda: list(map(self._schedule_of, thinned(plans, self.max_points, weights))))
-            score = Score(self._objective.value(plan), ties({"tardiness": plan.tardiness, "total_wait": plan.waiting}))
-            self.run.offer(score._replace(end=plan.end), lambda: self._schedule_of(plan))
+            if not self.move_cost:
+                self.run.offer_front(lambda: list(map(self._schedule_of, thinned(plans, self.max_points, weights))))
+                self.run.offer(self._score(plan), lambda: self._schedule_of(plan))
 
     def best_for(self, goal: Goal) -> Plan | None:
         return _best_among(self.plans, goal)
@@ -85,6 +88,19 @@ class Archive:
     @property
     def best_value(self) -> float:
         return self.goal.value(self.best)
+
+    @property
+    def cheapest(self) -> Plan:
+        """The plan of least `priced` value. With no move cost, that is `best`."""
+        return self._cheapest or self.best
+
+    @property
+    def bound(self) -> float:
+        """On the value of `goal`."""
+        return self.run.bound / (self._scale or 1)
+
+    def priced(self, plan: Plan) -> float:
+        return self.goal.value(plan) + self.move_cost * plan.moved
 
     def raise_bound(self, value: float) -> None:
         """Report a proved bound on the value of `goal`."""
@@ -108,6 +124,19 @@ class Archive:
             lambda: [ProvedSchedule.model_construct(operations=self._schedule_of(plan).operations) for plan in plans],
             proved=True,
         )
+
+    def _score(self, plan: Plan) -> Score:
+        return Score(
+            self._objective.value(plan), ties({"tardiness": plan.tardiness, "total_wait": plan.waiting}), plan.end
+        )
+
+    def _offer_if_cheapest(self, plan: Plan) -> None:
+        def score(each: Plan) -> Score:
+            return self._score(each).with_moved(each.moved, self.run.move_cost)
+
+        if self._cheapest is None or score(plan).beats(score(self._cheapest)):
+            self.run.offer(self._score(plan), lambda: self._schedule_of(plan), plan.moved)
+            self._cheapest = plan if plan.end <= self.run.horizon else self._cheapest
 
     def _schedule_of(self, plan: Plan) -> CastingSchedule:
         if plan not in self._schedules:

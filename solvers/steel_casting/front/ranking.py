@@ -55,7 +55,7 @@ class _Candidate(NamedTuple):
 
 
 def front(request: CastingRequest, schedules: list[CastingSchedule], proved: bool) -> Front:
-    weights, count_moved = request.weights, moved_counter(request)
+    weights, count_moved = request.weights, _moved_counter(request)
     candidates = [_costed(request, each, count_moved) for each in {id(each): each for each in schedules}.values()]
     points = non_dominated(candidates)
     certain = _proved_among(points, candidates) if proved else []
@@ -96,7 +96,7 @@ def preference(cost: float, point: Costed) -> tuple[float, float]:
     return _rounded(cost), point.tardiness
 
 
-def moved_counter(request: CastingRequest) -> Callable[[CastingSchedule], int] | None:
+def _moved_counter(request: CastingRequest) -> Callable[[CastingSchedule], int] | None:
     """Counts the operations that a schedule moves from `start_from`, if there is one."""
     if request.options.start_from is None:
         return None

@@ -12,6 +12,7 @@ from solvers.steel_casting.auto.shop.moves import any_machine, exchange, put_nea
 from solvers.steel_casting.construct.dispatch import dispatch
 from solvers.steel_casting.evaluate.flow import OPTIMAL, optimise
 from solvers.steel_casting.evaluate.graph import Network, begin_trial, undo_trial
+from solvers.steel_casting.evaluate.moved import Homes, moved_on
 from solvers.steel_casting.evaluate.network import (
     ROUTE,
     TOTAL_WAIT,
@@ -26,7 +27,7 @@ from solvers.steel_casting.evaluate.network import (
 
 ANNEALING_STATE = record(focus="i8", draws="i8", best="f8", work_penalty="f8", move_penalty="f8", moved="i8")
 """`best` is the cost of the best valid layout. `work_penalty` and `draws` are as in `ShopSettings`. `moved` counts the
-tasks that are not on their `home` machine, while each costs a `move_penalty`."""
+operations moved from `start_from`, while each costs a `move_penalty`."""
 
 RELOCATE_SHARE = 0.5
 """Of the moves of tasks. The rest are exchanges."""
@@ -46,8 +47,9 @@ class Annealing(NamedTuple):
     focus: Ints
     """The tasks to move: the first `state.focus` of these."""
     runs: Ints
-    home: Ints
-    """By task: its machine in `start_from`, or -1."""
+    homes: Homes
+    moved: Ints
+    """By machine, its part of `state.moved`."""
     best_machine: Ints
     best_start: Floats
 
@@ -84,15 +86,14 @@ def _pick(shop: Shop, net: Network, annealing: Annealing) -> int:
     return task
 
 
-@inline
-def _newly_moved(shop: Shop, net: Network, home: Ints) -> int:
-    """How many more tasks are away from home than before the trial."""
-    count = 0
-    for index in range(net.state[0].saved_nodes):
-        task, before = net.saved_nodes[index].trial, net.saved_nodes[index].machine
-        if task < len(shop.tasks):
-            count += int(before == home[task]) - int(net.nodes[task].machine == home[task])
-    return count
+@hot
+def recount(shop: Shop, net: Network, annealing: Annealing) -> None:
+    """Count the moved operations afresh, after any change but a move of `anneal`."""
+    state = annealing.state[0]
+    state.moved = 0
+    for machine in range(len(annealing.moved) if state.move_penalty else 0):
+        annealing.moved[machine] = moved_on(shop, net, annealing.homes, machine)
+        state.moved += annealing.moved[machine]
 
 
 @hot
@@ -105,15 +106,23 @@ def anneal(shop: Shop, net: Network, annealing: Annealing, steps: int, temperatu
             return step
         state.work += len(shop.tasks) // TASKS_PER_ARC
         task, ceiling = _pick(shop, net, annealing), state.value + allowance(rng, temperature)
+        here = net.nodes[task].machine
         begin_trial(net)
         if uniform(rng) < RELOCATE_SHARE:
             added = relocate(shop, net, rng, task)
         else:
             added = exchange(shop, net, rng, task, annealing.runs)
         ceiling += 1e-12 * abs(ceiling) - (own.work_penalty * added if task >= shop.casts else 0.0)
-        moved = _newly_moved(shop, net, annealing.home) if own.move_penalty else 0
+        there, moved, moved_here, moved_there = net.nodes[task].machine, 0, 0, 0
+        if own.move_penalty and added == added:
+            moved_here = moved_there = moved_on(shop, net, annealing.homes, here)
+            moved = moved_here - annealing.moved[here]
+            if there != here:
+                moved_there = moved_on(shop, net, annealing.homes, there)
+                moved += moved_there - annealing.moved[there]
         if added == added and optimise(net, ceiling - own.move_penalty * moved, effort) == OPTIMAL:
             own.moved += moved
+            annealing.moved[here], annealing.moved[there] = moved_here, moved_there
             if state.value != state.saved_value or moved:
                 note_if_best(shop, net, annealing)
         else:
@@ -139,16 +148,19 @@ def _cast_nearby(shop: Shop, net: Network, rng: Rng, cast: int) -> int:
 
 
 @hot
-def move_cast(shop: Shop, net: Network, annealing: Annealing, temperature: float, effort: int) -> bool:
+def move_cast(
+    shop: Shop, net: Network, annealing: Annealing, cast: int, near: float, temperature: float, effort: int
+) -> bool:
     """Move a cast or swap two, and queue their upstream work anew. The network is left optimised either way.
 
-    The move is judged while that work is off the machines, which spares a search for most bad ones.
+    A `cast` of -1 is any. Unless `near` is NaN, it goes alone to about that start.
+    The move is judged while the upstream work is off the machines, which spares a search for most bad ones.
     """
     rng, state = annealing.rng, net.state[0]
-    cast = below(rng, shop.casts)
-    other = _cast_nearby(shop, net, rng, cast) if uniform(rng) < SWAP_SHARE else cast
+    cast = below(rng, shop.casts) if cast < 0 else cast
+    other = _cast_nearby(shop, net, rng, cast) if near != near and uniform(rng) < SWAP_SHARE else cast
     old_caster, old_start = net.nodes[cast].machine, net.time[cast]
-    caster, start = net.nodes[other].machine, net.time[other]
+    caster, start = net.nodes[other].machine, near if near == near else net.time[other]
     if other == cast:
         caster = any_machine(shop, rng, cast)
         span = net.nodes[cast].shortest + shop.tasks[cast].setup + shop.heats[shop.tasks[cast].heat].lead / 2
@@ -173,6 +185,7 @@ def move_cast(shop: Shop, net: Network, annealing: Annealing, temperature: float
         dispatch(shop, net, cast)
         dispatch(shop, net, other)
         if optimise(net, np.inf, effort) == OPTIMAL:
+            recount(shop, net, annealing)
             note_if_best(shop, net, annealing)
             return True
     undo_trial(net)

@@ -14,8 +14,16 @@ from solvers.core.search.cooling import geometric
 from solvers.core.search.jit import Ints
 from solvers.core.search.rng import Rng
 from solvers.steel_casting.arrays import Layout, Shop, empty_layout
-from solvers.steel_casting.auto.shop.annealing import ANNEALING_STATE, Annealing, anneal, move_cast, note_if_best
+from solvers.steel_casting.auto.shop.annealing import (
+    ANNEALING_STATE,
+    Annealing,
+    anneal,
+    move_cast,
+    note_if_best,
+    recount,
+)
 from solvers.steel_casting.auto.shop.moves import LONGEST_RUN
+from solvers.steel_casting.evaluate.moved import Homes, no_homes
 from solvers.steel_casting.evaluate.network import violated
 from solvers.steel_casting.evaluate.timing import EFFORT, FEASIBILITY, Penalties, Timing
 
@@ -60,7 +68,7 @@ class ShopSettings:
     stages: int = 12
     last_raises: int = 4
     move_penalty: float = 3.0
-    """In the search on ties, a task that leaves its machine in `start_from` counts as waiting so many task lengths."""
+    """In the search on ties, an operation moved from `start_from` counts as waiting so many task lengths."""
 
 
 class ShopSearch:
@@ -73,13 +81,16 @@ class ShopSearch:
         budget: Budget,
         report: Callable[[Layout], None],
         settings: ShopSettings = ShopSettings(),
+        homes: Homes | None = None,
     ) -> None:
         self._shop, self._budget, self._report, self._settings = shop, budget, report, settings
         self._timing, self._tasks = Timing(shop, budget), np.arange(len(shop.tasks))
         self._random = np.random.default_rng(rng[0])
         runs = np.zeros((2, LONGEST_RUN + 1), np.int64)
-        state, home = np.zeros(1, ANNEALING_STATE), np.full(len(shop.tasks), -1)
-        self._annealing = Annealing(state, rng, self._tasks.copy(), runs, home, *empty_layout(shop))
+        state, moved = np.zeros(1, ANNEALING_STATE), np.zeros(len(shop.calendars.opens), np.int64)
+        self._has_homes, homes = homes is not None, homes or no_homes(shop)
+        homes = homes._replace(tails=homes.tails.copy())
+        self._annealing = Annealing(state, rng, self._tasks.copy(), runs, homes, moved, *empty_layout(shop))
         self._state = self._annealing.state[0]
         self._length = float(shop.tasks["shortest"].sum() / (len(shop.tasks) - shop.casts + len(shop.heats))) or 1.0
         self._slope, self._violation, self._cold = 1.0, 1.0, settings.cold
@@ -95,20 +106,24 @@ class ShopSearch:
     def work(self) -> int:
         return self._timing.work
 
-    def start(self, layout: Layout, penalties: Penalties, scale: float = 1.0) -> bool:
-        """`scale` multiplies the temperatures. False if the layout could not be timed."""
+    def start(self, layout: Layout, penalties: Penalties, scale: float = 1.0, move_cost: float = 0.0) -> bool:
+        """`scale` multiplies the temperatures, and each moved operation adds `move_cost` to `best`.
+
+        False if the layout could not be timed.
+        """
         heats, settings, state = self._shop.heats, self._settings, self._state
         early = penalties.earliness * heats["earliness_cost"].mean() if penalties.earliness < math.inf else 0.0
         self._slope = scale * (float(early + penalties.tardiness * heats["tardiness_cost"].mean()) / 2 or 1.0)
         large = len(self._tasks) > settings.many_tasks
         state["work_penalty"] = (settings.large_work_penalty if large else settings.work_penalty) * self._slope
         state["best"] = self._reported = math.inf
-        state["draws"], self._cold = settings.draws, settings.cold
+        state["draws"], state["move_penalty"], self._cold = settings.draws, move_cost, settings.cold
         if not self._timing.time(layout, penalties):
             return False
         # In an overloaded shop one machine holds up many casts, and a cheaper violation would just let all overlap.
         one_cast = self._slope * len(heats) / self._shop.casts
         self._violation = max(one_cast, settings.first_violation * self._timing.largest_multiplier)
+        recount(self._shop, self._timing.net, self._annealing)
         note_if_best(self._shop, self._timing.net, self._annealing)
         self._pass_on()
         return True
@@ -117,24 +132,30 @@ class ShopSearch:
         """Anneal all tasks, faster if `until` of the budget would pass first. Only if `soft` may rules be broken."""
         self._cool(self._tasks, sweeps or self._settings.long_sweeps, self._settings.hot, until, soft=soft)
 
-    def kick(self, until: float) -> None:
-        """Move a cast and anneal the tasks around it. A much worse outcome is undone."""
+    def kick(self, until: float, cast: int = -1, near: float = math.nan) -> None:
+        """Move a cast as `move_cast` does, and anneal the tasks around it. A much worse outcome is undone."""
         timing, settings, unit = self._timing, self._settings, self._slope * self._length
-        before = timing.snapshot()
+        before, paid = timing.snapshot(), self._paid_for_moves
         if self._penalise(self._violation):
             old, temperature = timing.layout(), settings.kick_temperature * unit
             for _ in range(settings.kick_tries):
-                if move_cast(self._shop, timing.net, self._annealing, temperature, EFFORT) or self._budget.interrupted:
+                moved = move_cast(self._shop, timing.net, self._annealing, cast, near, temperature, EFFORT)
+                if moved or self._budget.interrupted:
                     break
-            ceiling = before.value + settings.keep_temperature * unit * self._random.exponential()
+            ceiling = before.value + paid + settings.keep_temperature * unit * self._random.exponential()
             valid = self._cool(self._near_changes(old), settings.kick_sweeps, settings.warm, until)
-            if valid and timing.value <= ceiling:
+            if valid and timing.value + self._paid_for_moves <= ceiling:
                 return
         timing.restore(before)
+        recount(self._shop, timing.net, self._annealing)
+
+    def polish(self, until: float) -> None:
+        """A short annealing of a layout that is good already."""
+        self._cool(self._tasks, self._settings.short_sweeps, self._settings.warm, until)
 
     def refine(self, until: float) -> None:
-        """A short search from a layout that is good already, with two kicks for each cast."""
-        self._cool(self._tasks, self._settings.short_sweeps, self._settings.warm, until)
+        """`polish`, and two kicks for each cast."""
+        self.polish(until)
         for _ in range(2 * self._shop.casts):
             if self._budget.lasts(until):
                 self.kick(until)
@@ -160,16 +181,12 @@ class ShopSearch:
         layout.machine[np.isin(shop.tasks["cast"], shop.tasks["cast"][timing.violating()])] = -1
         return layout
 
-    def settle_ties(self, layout: Layout, blend: Penalties, home: Ints | None, sweeps: int, until: float) -> None:
-        """Anneal on the blend, and charge for each task that is not on its `home` machine."""
-        state, scale = self._state, 1.0
-        if home is not None:
-            self._annealing.home[:], scale = home, self._settings.move_penalty
-            state["moved"], state["move_penalty"] = (layout.machine != home).sum(), scale * blend.waiting * self._length
-        if self.start(layout, blend):
+    def settle_ties(self, layout: Layout, blend: Penalties, move_cost: float, sweeps: int, until: float) -> None:
+        """Anneal on the blend, in which a moved operation costs a little more than `move_cost`."""
+        state, scale = self._state, self._settings.move_penalty if self._has_homes else 1.0
+        if self.start(layout, blend, move_cost=move_cost + self._has_homes * scale * blend.waiting * self._length):
             self._slope, state["work_penalty"], state["draws"] = scale * blend.waiting, 0.0, 1
             self.anneal(until, sweeps, soft=False)
-        state["move_penalty"] = 0.0
 
     def find_valid(self, layout: Layout, sweeps: int) -> None:
         """Look for any valid layout, by annealing the violations of this one."""
@@ -177,6 +194,10 @@ class ShopSearch:
         if timed and self.best == math.inf:
             self._violation, self._enough = 1.0, math.inf
             self.anneal(1.0, sweeps)
+
+    @property
+    def _paid_for_moves(self) -> float:
+        return float(self._state["move_penalty"] * self._state["moved"])
 
     def _near_violations(self) -> Ints:
         """The upstream tasks that start at about the time of one."""
