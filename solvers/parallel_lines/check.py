@@ -1,23 +1,31 @@
 """The rules of `parallel_lines`."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from solvers.core.check.audit import (
     DUE_DATE_KPIS,
     MACHINE_TIME_KPI,
+    MOVED_KPI,
     UTILISATION_KPIS,
     Audit,
     due_date_kpis,
     objective_of,
     outcomes,
 )
-from solvers.core.check.changeovers import CHANGEOVER_KPIS, changeover_kpis, table_warnings
+from solvers.core.check.changeovers import CHANGEOVER_KPIS, changeover_kpis, set_up_after_fact, table_warnings
+from solvers.core.check.fixed import fixed_work_of
 from solvers.core.check.hours import hours_of
 from solvers.core.check.verdict import Kpis, Verdict
-from solvers.core.tolerance import exceeds
+from solvers.core.request.envelope import once_per_request
+from solvers.core.tolerance import EPS, exceeds
 from solvers.core.wording import number
+from solvers.parallel_lines.arrays.batches import Array, run_times
 from solvers.parallel_lines.schema import Line, LineOrder, LineRequest, LineRun, LineSchedule
 
 KPIS = {
@@ -25,6 +33,7 @@ KPIS = {
     **CHANGEOVER_KPIS,
     **MACHINE_TIME_KPI,
     **UTILISATION_KPIS,
+    **MOVED_KPI,
 }
 
 
@@ -38,39 +47,51 @@ class Block(NamedTuple):
     changeover: float
     begins: float
     """When the changeover does."""
+    free: float
+    """When the run before it ends."""
+    product_after: str
+    is_fact: bool
 
 
 def blocks_by_line(request: LineRequest, schedule: LineSchedule) -> Iterator[list[Block]]:
     """Each line's blocks in time order, leaving out runs of unknown orders or machines."""
     orders = {order.id: order for order in request.orders}
-    runs = defaultdict(list)
+    runs, fixed, now = defaultdict(list), fixed_work_of(request), request.time.now
     for run in schedule.runs:
         if run.order in orders:
             runs[run.machine].append(run)
     for line in request.plant.machines:
-        blocks, product, hours = [], line.initial_product, hours_of(request)[line.id]
+        blocks, product, free, hours = [], line.initial_product, -math.inf, hours_of(request)[line.id]
         # By midpoint, so that a run of no length sorts rightly beside one that starts a rounding error sooner.
         for run in sorted(runs[line.id], key=lambda run: run.start + run.end):
-            order = orders[run.order]
-            changeover = request.plant.changeover(line, product, order.makes)
-            blocks.append(Block(line, order, run, product, changeover, hours.begins(run.start, changeover)))
-            product = order.makes
+            order, is_fact = orders[run.order], run.start < now and fixed.is_fact(run)
+            before = None if is_fact else product
+            product = set_up_after_fact(line, order.makes, run.end, now) if is_fact else order.makes
+            changeover = request.plant.changeover(line, before, order.makes)
+            begins = hours.begins(run.start, changeover)
+            blocks.append(Block(line, order, run, before, changeover, begins, free, product, is_fact))
+            free = run.end
         yield blocks
 
 
 def check(request: LineRequest, schedule: LineSchedule) -> Verdict:
-    audit = Audit(request)
+    audit = Audit(request, schedule)
     audit.each_once((order.id for order in request.orders), (run.order for run in schedule.runs))
     known = {line.id for line in request.plant.machines}
     for run in schedule.runs:
         if run.machine not in known:
             audit.fail("unknown_machine", f"the plant has no machine {run.machine}", [run.order], run.machine)
     lines = list(blocks_by_line(request, schedule))
+    if audit.is_partial:
+        lines = [[_with_free_work_before(request, block) for block in blocks] for blocks in lines]
+    fixed = {run.order for run in request.fixed_entries}
     for blocks in lines:
         for before, block in zip([None, *blocks], blocks, strict=False):
-            _check_run(audit, block)
+            _check_run(audit, block, is_fixed=block.order.id in fixed)
             if before:
                 _check_succession(audit, before, block)
+        for before, block in pairwise(block for block in blocks if block.order.id not in fixed):
+            _check_ranks(audit, before, block)
     completion = {block.order.id: block.run.end for blocks in lines for block in blocks}
     totals = due_date_kpis(request.orders, completion)
     kpis: Kpis = {
@@ -99,13 +120,56 @@ def run_time(order: LineOrder, line: str, batch_size: int) -> float:
     return batches * batch(batch_size) + (batch(remainder) if remainder else 0.0)
 
 
+def fits_after(request: LineRequest, pin: Block, free: float, changeover: float) -> bool:
+    """Whether a line that is free from then has the open time for this changeover directly before the pin."""
+    hours = hours_of(request)[pin.line.id]
+    begins = hours.begins(pin.run.start, changeover)
+    is_closed = hours.when_closed != "pause" and hours.meets_closed_time(begins, pin.run.start)
+    return not (is_closed or exceeds(max(free, hours.opens), begins))
+
+
+def has_room_before(request: LineRequest, pin: Block) -> bool:
+    """False only if no free run can come between this fixed run and the fixed run before it."""
+    line, (places, durations, releases) = pin.line, _free_orders(request)
+    free, start = max(pin.free, line.available_from, request.time.now), pin.run.start + 2 * EPS
+    works, first_end, ends = durations[line.id], math.inf, []
+    for index in np.flatnonzero(np.maximum(releases, free) + works <= start).tolist():
+        product, work = request.orders[places[index]].makes, works[index]
+        changed = free + request.plant.changeover(line, pin.product_before, product)
+        end = max(changed, releases[index]) + work
+        first_end, onward = min(first_end, end), request.plant.changeover(line, product, pin.order.makes)
+        if fits_after(request, pin, end - EPS, onward):
+            return True
+        ends.append((index, onward))
+    # It may yet be the last of several.
+    return any(fits_after(request, pin, max(first_end, releases[at]) + works[at] - EPS, onward) for at, onward in ends)
+
+
+@once_per_request
+def _free_orders(request: LineRequest) -> tuple[list[int], dict[str, Array], Array]:
+    """Their places, by line their shortest runs, and their releases."""
+    fixed = {run.order for run in request.fixed_entries}
+    places = [place for place, order in enumerate(request.orders) if order.id not in fixed]
+    durations = dict(
+        zip((line.id for line in request.plant.machines), run_times(request).duration[:, places], strict=True)
+    )
+    return places, durations, np.array([request.orders[place].release for place in places], np.float64)
+
+
+def _with_free_work_before(request: LineRequest, block: Block) -> Block:
+    """Among the fixed runs alone. A pin's changeover may be shorter from a free run, which is for a search to find."""
+    if not block.changeover or fits_after(request, block, block.free, block.changeover):
+        return block
+    return block._replace(changeover=0.0, begins=block.run.start) if has_room_before(request, block) else block
+
+
 def _on(value: float | dict[str, float] | None, line: str, default: float) -> float:
     if isinstance(value, dict):
         return value.get(line, default)
     return default if value is None else value
 
 
-def _check_run(audit: Audit, block: Block) -> None:
+def _check_run(audit: Audit, block: Block, *, is_fixed: bool) -> None:
     line, order, run = block.line, block.order, block.run
     largest = min(order.quantity, order.max_batch or order.quantity)
     if not order.may_use(line.id):
@@ -113,14 +177,19 @@ def _check_run(audit: Audit, block: Block) -> None:
     elif not 1 <= run.batch_size <= largest:
         detail = f"order {order.id} runs in batches of {run.batch_size}, but they must hold 1 to {largest}"
         audit.fail("batch_size", detail, [order.id], line.id)
-    elif not audit.lasts(line.id, run.start, run.end, takes := run_time(order, line.id, run.batch_size)):
+    elif not block.is_fact and not audit.lasts(
+        line.id, run.start, run.end, takes := run_time(order, line.id, run.batch_size)
+    ):
         detail = (
             f"order {order.id} runs for {number(audit.hours[line.id].worked(run.start, run.end))}, "
             f"but takes {number(takes)} on {line.id} in batches of {run.batch_size}"
         )
         audit.fail("duration", detail, [order.id], line.id)
-    audit.released(order.id, order.release, run.start)
-    audit.work(line.id, run.start, run.end, [order.id], block.changeover)
+    if block.is_fact:
+        audit.fact(line.id, run.start, run.end, [order.id])
+    else:
+        audit.released(order.id, order.release, run.start)
+        audit.work(line.id, run.start, run.end, [order.id], block.changeover, is_pin=is_fixed)
 
 
 def _check_succession(audit: Audit, before: Block, block: Block) -> None:
@@ -132,10 +201,14 @@ def _check_succession(audit: Audit, before: Block, block: Block) -> None:
     elif exceeds(free, block.begins):
         detail = (
             f"{line} has {number(audit.hours[line].worked(free, start))} between {first.id} and {second.id}, "
-            f"but the changeover from {first.makes} to {second.makes} takes {number(block.changeover)}"
+            f"but the changeover from {block.product_before} to {second.makes} takes {number(block.changeover)}"
         )
         audit.fail("changeover", detail, both, line)
+
+
+def _check_ranks(audit: Audit, before: Block, block: Block) -> None:
+    line, first, second = block.line.id, before.order, block.order
     earlier, later = _on(first.rank, line, 0.0), _on(second.rank, line, 0.0)
     if earlier > later:
         detail = f"{line} runs {first.id} (rank {number(earlier)}) before {second.id} (rank {number(later)})"
-        audit.fail("rank", detail, both, line)
+        audit.fail("rank", detail, [first.id, second.id], line)

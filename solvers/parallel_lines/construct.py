@@ -1,19 +1,18 @@
 """First plans: list scheduling, and cheapest insertion."""
 
 import math
-from functools import partial
 
 import numpy as np
 
 from solvers.core.objective import cost_slope, free_until, has_order_costs, is_additive
 from solvers.core.search.changeovers import changeover
-from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.run import Run
-from solvers.parallel_lines.arrays.plant import Plant, Problem, mean_run, sample_problem
+from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, is_pin, mean_run, sample_problem
+from solvers.parallel_lines.evaluate.incumbent import LineIncumbent
 from solvers.parallel_lines.evaluate.lines import Lines, empty_lines, load_plan, rewrite, save_plan
-from solvers.parallel_lines.evaluate.plans import Plan, in_rank_order, plan_of, schedule_of, scored
-from solvers.parallel_lines.evaluate.timing import time_run
+from solvers.parallel_lines.evaluate.plans import Plan, first_clash, in_rank_order, plan_of, schedule_of, scored
+from solvers.parallel_lines.evaluate.timing import Timing, time_run
 from solvers.parallel_lines.schema import LineSchedule
 
 NO_PLAN = Plan(np.empty(0, np.int64), np.empty(0, np.int64))
@@ -25,14 +24,15 @@ LEAST_TIME_PRICE = 1e-9
 """Where nothing else tells two places apart, the one that takes less time wins."""
 
 
-def first_incumbent(problem: Problem, run: Run[LineSchedule]) -> Incumbent[Plan]:
+def first_incumbent(problem: Problem, run: Run[LineSchedule], *, priced: bool = False) -> LineIncumbent:
     """Every method begins with the schedule that it was given, or else with a list schedule.
 
-    That is blind to shifts, so where it ends past the horizon, cheapest insertion takes its place.
+    That is blind to pins and shifts, so with pins or past the horizon, cheapest insertion takes its place.
     """
-    incumbent: Incumbent[Plan] = Incumbent(run, partial(schedule_of, problem))
-    first = scored(problem.plant, plan_of(problem, run.start) if run.start else list_schedule(problem.plant))
-    if first.score.end > problem.plant.horizon:
+    incumbent, first = LineIncumbent(problem, run, priced=priced), None
+    if run.start or not has_pins(problem.plant):
+        first = scored(problem.plant, plan_of(problem, run.start) if run.start else list_schedule(problem.plant))
+    if first is None or first.score.end > problem.plant.horizon:
         first = scored(problem.plant, completed(problem.searched, NO_PLAN))
     incumbent.offer(*first)
     return incumbent
@@ -41,7 +41,9 @@ def first_incumbent(problem: Problem, run: Run[LineSchedule]) -> Incumbent[Plan]
 def warm_up_first_plans() -> None:
     """What `first_incumbent` needs only on some plants, and what turns a plan into a schedule."""
     problem = sample_problem()
-    schedule_of(problem, completed(problem.plant, NO_PLAN))
+    schedule_of(problem, plan := completed(problem.plant, NO_PLAN))
+    scored(problem.plant, plan)
+    first_clash(problem.plant, *plan)
 
 
 def by_urgency(plant: Plant) -> Ints:
@@ -67,27 +69,63 @@ def list_schedule(plant: Plant) -> Plan:
 
 
 def completed(plant: Plant, begun: Plan) -> Plan:
-    """The plan with every missing order put in where it adds least, the most urgent first."""
+    """The plan with every missing order put in where it adds least, the most urgent first.
+
+    Runs that a pin displaces count as missing. A clash remains only at a pin that needs some free run before it.
+    """
     lines, count = empty_lines(plant), len(plant.orders)
-    load_plan(plant, lines, *begun)
+    load_plan(plant, lines, *(begun if len(begun.orders) else _pins_alone(plant)))
+    _give_way(plant, lines, False)
+    plan = Plan(np.full(count, -1, np.int64), np.empty(count, np.int64))
+    save_plan(lines, *plan)
     orders = by_urgency(plant)
     fair_share = (plant.duration.min(axis=0).sum() + plant.calendars.opens.min()) / len(lines.tail)
     delays = LATE_SHARE * count * delay_price(plant) / len(lines.tail) if count else 0.0
     time_price = max(plant.weights.makespan, delays + LEAST_TIME_PRICE)
-    _insert(plant, lines, orders[~np.isin(orders, begun.orders)], fair_share, time_price)
-    plan = Plan(np.empty(count, np.int64), np.empty(count, np.int64))
+    _insert(plant, lines, orders[~np.isin(orders, plan.orders)], fair_share, time_price)
+    _give_way(plant, lines, True)
     save_plan(lines, *plan)
     return plan
+
+
+def _pins_alone(plant: Plant) -> Plan:
+    pins = np.flatnonzero(plant.pin_ends < np.inf)
+    pins = pins[np.argsort(plant.orders["release"][pins] + plant.pin_ends[pins], kind="stable")]
+    return in_rank_order(plant, pins, plant.duration[:, pins].argmin(axis=0))
+
+
+@hot
+def _give_way(plant: Plant, lines: Lines, stay: bool) -> None:
+    """Each pin displaces as few free runs as it takes to end its clash, if any number does.
+
+    They leave the line, or `stay` just after the pin.
+    """
+    for line in range(len(lines.tail)):
+        slot = after_pin = line * lines.stride + 1
+        while slot <= lines.last_pin[line]:
+            pin, gap = lines.slots[slot].order, slot
+            if is_pin(plant, pin):
+                while gap >= after_pin and time_run(plant, line, lines.slots[gap - 1], pin).cost > 0:
+                    gap -= 1
+                if after_pin <= gap < slot:
+                    lines.spare[0, 0], count = pin, 1
+                    for at in range(gap if stay else slot, lines.tail[line]):
+                        if at != slot:
+                            lines.spare[0, count], count = lines.slots[at].order, count + 1
+                    rewrite(plant, lines, line, gap, np.int64(0), np.int64(count))  # type: ignore[arg-type]
+                    slot = gap
+                after_pin = slot + 1
+            slot += 1
 
 
 @hot
 def _insert(plant: Plant, lines: Lines, orders: Ints, target: float, time_price: float) -> None:
     """A unit of a line's time costs `time_price`. For the makespan, it costs more the further past `target`.
 
-    A place within the horizon comes before any that is not.
+    The place that gives least trouble comes first, whatever it costs.
     """
     for order in orders:
-        best_line, best_gap, least = -1, 0, (True, math.inf)
+        best_line, best_gap, least = -1, 0, (math.inf, math.inf)
         for line in range(len(lines.tail)):
             if plant.duration[line, order] < math.inf:
                 gap, added = _cheapest_gap(plant, lines, line, order, target, time_price)
@@ -103,40 +141,57 @@ def _insert(plant: Plant, lines: Lines, orders: Ints, target: float, time_price:
 @inline
 def _cheapest_gap(
     plant: Plant, lines: Lines, line: int, order: int, target: float, time_price: float
-) -> tuple[int, tuple[bool, float]]:
-    """The gap, whether it puts this run or the next past the horizon, and its cost.
+) -> tuple[int, tuple[float, float]]:
+    """The gap, its trouble and its cost. It is trouble to put this run or the next past the horizon, or to clash.
 
     The order's own end is exact. What it does to later runs is taken from the running totals.
     """
     table, facts, duration = plant.changeovers, plant.orders[order], plant.duration[line, order]
     tail, rank = lines.tail[line], plant.rank[line, order]
-    final, best, least = lines.slots[tail - 1], tail, (True, math.inf)
+    final, best, least = lines.slots[tail - 1], tail, (math.inf, math.inf)
     ends = final.end if tail > line * lines.stride + 1 else 0.0
     least_slack, steepest = math.inf, cost_slope(plant.weights, facts, math.inf)
     for gap in range(tail, line * lines.stride, -1):
         before, after = lines.slots[gap - 1], lines.slots[gap]
         if plant.rank[line, after.order] < rank:
             break
-        if gap < tail:
+        if is_pin(plant, after.order):  # nothing after it is pushed
+            final, least_slack = before, math.inf
+        elif gap < tail:
             slack = free_until(plant.weights, plant.orders[after.order]) - after.end
             least_slack = min(least_slack, slack) if slack >= 0 else least_slack
-        if plant.rank[line, before.order] > rank:
+        ranked = gap - 1
+        while is_pin(plant, lines.slots[ranked].order):
+            ranked -= 1
+        if plant.rank[line, lines.slots[ranked].order] > rank:
             continue
         run, onward = time_run(plant, line, before, order), 0.0
         push = run.end - before.end
         if gap < tail:
             onward = changeover(table, line, facts.product, after.product) - (after.changeover - before.changeover)
             push = max(min(0.0, push + onward), push + onward - (final.waited - before.waited))
-        added = time_price * (run.changeover + duration + onward) + run.cost
+        before_pin = gap <= lines.last_pin[line]
+        added = time_price * (run.changeover + (0.0 if before_pin else duration) + onward) + run.cost
         added += plant.weights.changeover_time * (run.changeover + onward) + plant.weights.machine_time * duration
         added += plant.weights.weighted_late_orders * facts.weight * (push > least_slack)
         added += push * (final.slope - before.slope) + steepest * max(0.0, push - least_slack)
-        if not is_additive(plant.weights):
+        if not (is_additive(plant.weights) or before_pin):
             excess = max(0.0, final.end + push - target) ** 2 - max(0.0, ends - target) ** 2
             added += plant.weights.makespan * excess / (EXCESS_SCALE * target or 1.0)
-        if least[0] or added < least[1]:
+        if least[0] > 0 or added < least[1] or is_pin(plant, after.order):
             follows = gap < tail and plant.horizon < math.inf
             beyond = (time_run(plant, line, run, after.order).end if follows else run.end) > plant.horizon
-            if (beyond, added) < least:
-                best, least = gap, (beyond, added)
+            trouble = beyond + (_clash_with(plant, lines, line, gap, run) if before_pin else 0.0)
+            if (trouble, added) < least:
+                best, least = gap, (trouble, added)
     return best, least
+
+
+@hot
+def _clash_with(plant: Plant, lines: Lines, line: int, gap: int, run: Timing) -> float:
+    """The clash at the next pin with this run in the gap. If there is then none, minus the one that it ends."""
+    while not is_pin(plant, lines.slots[gap].order):
+        run, gap = time_run(plant, line, run, lines.slots[gap].order), gap + 1
+    pin = lines.slots[gap].order
+    clash = time_run(plant, line, run, pin).cost
+    return clash or -time_run(plant, line, lines.slots[gap - 1], pin).cost

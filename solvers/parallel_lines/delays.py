@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.check.hours import hours_of
 from solvers.core.check.lateness import Trace, Wait
+from solvers.core.request.free_part import with_machines
 from solvers.core.time.calendar import Calendar
 from solvers.core.time.horizon import horizon_of, plant_calendars
 from solvers.core.tolerance import EPS, differs
@@ -17,6 +18,7 @@ from solvers.parallel_lines.schema import Line, LineRequest, LineSchedule
 def traces(request: LineRequest, schedule: LineSchedule, late: list[int]) -> Iterator[Trace]:
     """Alone, an order runs in its best batch size, after the changeover from `initial_product`, on the line
     where it then ends soonest. If that changeover fits no shift with it, another order is taken to have made it."""
+    request = _set_up_as_now(request)
     lines, orders = request.plant.machines, [request.orders[index] for index in late]
     end = max(run.end for run in schedule.runs)
     calendars, horizon, hours = plant_calendars(request, end), horizon_of(request, end), hours_of(request)
@@ -35,6 +37,15 @@ def traces(request: LineRequest, schedule: LineSchedule, late: list[int]) -> Ite
         elsewhere = block.run.end - soonest - (wait.end - wait.start) if block.line is not best else 0.0
         begins = hours[best.id].begins(start, changeover)
         yield Trace(soonest, always_open, work, best.id, [wait, Wait(best.id, begins, begins + elsewhere)])
+
+
+def _set_up_as_now(request: LineRequest) -> LineRequest:
+    """With the product that its facts leave on each line as `initial_product`."""
+    blocks = (block for each in blocks_by_line(request, request.fixed) for block in each) if request.fixed else ()
+    products = {block.line.id: block.product_after for block in blocks if block.is_fact}
+    if not products:
+        return request
+    return with_machines(request, lambda line: {"initial_product": products.get(line.id, line.initial_product)})
 
 
 def _alone(request: LineRequest, calendars: Mapping[str, Calendar], late: list[int], *, with_run: bool) -> Array:

@@ -60,7 +60,7 @@ class LineProduct(Product):
     batch_time: Duration = 0
     """Added for each batch."""
     rank: OneOrMap[Number] = 0
-    """On a machine, a lower rank runs before a higher one. A machine that a map omits has rank 0."""
+    """On a machine, a lower rank runs before a higher one, fixed runs aside. A machine that a map omits has rank 0."""
     weight: Amount = 1
     max_lot: Quantity | None = None
     """A larger quantity is cut into full lots and a rest, the orders `A/1`, `A/2` and so on."""
@@ -142,6 +142,17 @@ class LineSchedule(Schedule):
     """In any order, except that runs of no length at one instant on one machine count in the order listed."""
 
 
+class LineFixedRun(LineRun):
+    end: Moment = needed()
+    """By default, when its last batch is done."""
+    batch_size: Annotated[int, Numeric(whole=True)] = needed()
+    """By default the quickest."""
+
+
+class LineFixed(LineSchedule):
+    runs: list[LineFixedRun] = Field(default_factory=list)  # type: ignore[assignment]
+
+
 class LineOptions(Options):
     start_from: LineSchedule | None = None
 
@@ -154,6 +165,8 @@ class LineRequest(Request):
     """A term, or a map from terms to weights."""
     plant: LinePlant
     orders: list[LineOrder]
+    fixed: LineFixed | None = None
+    """Runs that the schedule must hold as they are."""
     options: LineOptions = Field(default_factory=LineOptions)
 
     def minimised(self) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.core.objective import MAKESPAN, Weights, has_order_costs, weights_of
 from solvers.core.request.envelope import once_per_request
 from solvers.core.search.changeovers import Changeovers, changeover, fill_hash_table, read_changeovers
-from solvers.core.search.jit import Floats, Ints, hot, inline
+from solvers.core.search.jit import Floats, Ints, hot, inline, portable
 from solvers.core.search.records import Records, record
 from solvers.core.time.arrays import Calendars, any_closes, calendar_times, calendars_of, pause_together
 from solvers.core.time.calendar import Calendar
@@ -27,12 +27,17 @@ class Plant(NamedTuple):
     duration: Floats
     """By line and order, in the best batch size. Infinite where the order may not use the line."""
     rank: Floats
-    """By line and order. Two more columns, below and above all ranks, stand for a line's head and tail."""
+    """By line and order. Two more columns, below and above all ranks, stand for a line's head and tail.
+    A pin has none: it is NaN, which is neither below nor above any."""
+    pin_ends: Floats
+    """By order, and infinite for a free one. Empty if there are no pins. A pin starts at its release."""
+    clash_price: float
+    """What a search pays for each unit of time by which the work before a pin would put off its start."""
     initial_product: Ints
     changeovers: Changeovers
     calendars: Calendars
     clocked: bool
-    """Whether a release or closed time can make a line wait."""
+    """Whether a release, a pin or closed time can make a line wait."""
     horizon: float
     """Shifts count as open from here on. So a changeover and run that together fit no shift end past it."""
     last_horizon: float
@@ -66,31 +71,58 @@ def problem_of(request: LineRequest) -> Problem:
     records, calendars = np.array(rows, ORDER), calendars_of(plant_calendars(request).values())
     rank = np.empty((len(lines), len(orders) + 2))
     rank[:, :-2], rank[:, -2], rank[:, -1] = by_line(request, [order.rank for order in orders], 0.0), -np.inf, np.inf
+    ends = {run.order: run.end for run in request.fixed_entries}
+    pin_ends = np.array([ends.get(order.id, np.inf) for order in orders] if ends else [], np.float64)
+    rank[:, np.flatnonzero(pin_ends < np.inf)] = np.nan
     plant = Plant(
         orders=records,
         duration=np.array(run_times(request).duration, order="C"),
         rank=rank,
+        pin_ends=pin_ends,
+        clash_price=1.0,
         initial_product=np.array([products.get(line.initial_product or "", len(products)) for line in lines], np.int64),
         changeovers=changeovers,
         calendars=calendars,
         weights=weights_of(request.minimised()),
-        clocked=bool(any_closes(calendars) or records["release"].any()),
+        clocked=bool(any_closes(calendars) or records["release"].any() or ends),
         horizon=float(horizon_of(request)),
         last_horizon=float(last_horizon(request)),
     )
-    return Problem(request, plant, simplified(plant), cheapest, _has_whole_objective(plant))
+    searched = _scaled(plant) if request.options.move_cost else simplified(plant)
+    return Problem(request, plant, searched, cheapest, _has_whole_objective(plant))
+
+
+def _scaled(plant: Plant) -> Plant:
+    return plant._replace(weights=Weights(*(weight / max(plant.weights) for weight in plant.weights)))
 
 
 def simplified(plant: Plant) -> Plant:
     """The largest weight becomes 1. Where the lines pause together, a makespan is counted in working time."""
-    plant = plant._replace(weights=Weights(*(weight / max(plant.weights) for weight in plant.weights)))
-    if plant.weights != MAKESPAN or not pause_together(plant.calendars):
+    plant = _scaled(plant)
+    if plant.weights != MAKESPAN or has_pins(plant) or not pause_together(plant.calendars):
         return plant
     opens, orders = plant.calendars.opens, plant.orders.copy()
     worked = OpenTime(plant.calendars, 1.0 * (np.arange(len(opens)) == opens.argmin())).until
     orders["release"] = worked(orders["release"])
     calendars = calendars_of(Calendar(each) for each in worked(opens).tolist())
     return plant._replace(orders=orders, calendars=calendars, clocked=bool(orders["release"].any()))
+
+
+@portable
+def has_pins(plant: Plant) -> bool:
+    return len(plant.pin_ends) > 0
+
+
+@portable
+def is_pin(plant: Plant, order: int) -> bool:
+    """A line's head and tail are none."""
+    return order < len(plant.pin_ends) and plant.pin_ends[order] < math.inf
+
+
+@portable
+def has_run_costs(plant: Plant) -> bool:
+    """Whether a run can cost something by itself: its order's costs, or a pin's clash."""
+    return has_order_costs(plant.weights) or has_pins(plant)
 
 
 @inline
@@ -115,7 +147,7 @@ def open_time_of(plant: Plant) -> OpenTime:
 def _has_whole_objective(plant: Plant) -> bool:
     table, orders = plant.changeovers, plant.orders
     numbers = [plant.duration, table.times, np.array([table.default, *plant.weights])]
-    numbers += [calendar_times(plant.calendars), orders["release"]]
+    numbers += [calendar_times(plant.calendars), orders["release"], plant.pin_ends]
     if has_order_costs(plant.weights):
         numbers += [orders["due"], orders["weight"]]
     return all(np.array_equal(each, np.floor(each)) for each in numbers)

@@ -7,12 +7,13 @@ import math
 
 from solvers.core.objective import has_order_costs
 from solvers.core.search.changeovers import changeover
-from solvers.core.search.jit import Ints, inline
+from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.rng import Rng, below, uniform
-from solvers.parallel_lines.arrays.plant import Plant
+from solvers.parallel_lines.arrays.plant import Plant, is_pin
 from solvers.parallel_lines.auto.neighbours import Neighbours, likely_line, likely_predecessor, likely_sibling
 from solvers.parallel_lines.evaluate.edits import Segment, needs_timing, write_edit, write_replacement
 from solvers.parallel_lines.evaluate.lines import Lines
+from solvers.parallel_lines.evaluate.moved import Moved
 
 # Shares of the moves.
 JOINS = 0.4  # put an order beside one of its product that is about as urgent, if there is one
@@ -73,6 +74,28 @@ def propose(plant: Plant, lines: Lines, near: Neighbours, rng: Rng, edits: Ints)
     for side in range(2):
         host, out, new = (line, cut, taken) if side else (other, taken, cut)
         write_replacement(lines, edits, side, host, out, new, _best_gap(plant, lines, host, out, new, reach))
+    return 2
+
+
+@hot
+def propose_return(plant: Plant, lines: Lines, moved: Moved, rng: Rng, edits: Ints) -> int:
+    """Put an order back on its line in `start_from`, just after the order that it followed or before the next."""
+    order = below(rng, len(plant.orders))
+    line, slot, home = lines.places[order].line, lines.places[order].slot, moved.homes[order]
+    if home.machine < 0 or moved.counts[line] == 0 or is_pin(plant, order):
+        return 0
+    first, past, forward = home.machine * lines.stride + 1, lines.tail[home.machine], below(rng, 2) == 0
+    gap, nearest = past if forward else first, math.inf
+    for at in range(first, past):
+        other = moved.homes[lines.slots[at].order]
+        distance = other.start - home.start if forward else home.start - other.start
+        if at != slot and other.machine == home.machine and 0 <= distance < nearest:
+            gap, nearest = at if forward else at + 1, distance
+    cut, nothing = (slot, slot + 1), (gap, gap)
+    if home.machine == line:
+        return _within_line(lines, edits, line, cut, nothing)
+    write_replacement(lines, edits, 0, home.machine, nothing, cut, gap)
+    write_replacement(lines, edits, 1, line, cut, nothing, slot)
     return 2
 
 
@@ -175,7 +198,7 @@ def _best_gap(plant: Plant, lines: Lines, line: int, cut: Segment, new: Segment,
                 added -= changeover(plant.changeovers, line, before.product, after.product)
             elif following < high:
                 added -= after.changeover - before.changeover
-            if added < least and plant.rank[line, before.order] <= rank <= plant.rank[line, after.order]:
+            if added < least and not (plant.rank[line, before.order] > rank or rank > plant.rank[line, after.order]):
                 best, least = gap, added
         gap = following + 1
     return best

@@ -14,7 +14,7 @@ from solvers.parallel_lines.auto.neighbours import Neighbours
 from solvers.parallel_lines.auto.state import EXCESS_PRICE, Search
 from solvers.parallel_lines.auto.three_opt import LONGEST_LINE, ThreeOpt, resequence
 from solvers.parallel_lines.evaluate.lines import LineTotals, Prices, charge
-from solvers.parallel_lines.evaluate.partial import Partial, cheapest_gap, cost_in_gap, put_in, time_line
+from solvers.parallel_lines.evaluate.partial import Partial, cheapest_gap, cost_in_gap, put_in, rank_from, time_line
 
 BLINKS = 0.02
 """How often a place is overlooked, for variety."""
@@ -41,7 +41,7 @@ def recreate_at_prices(
 def _recreate(plant: Plant, partial: Partial, search: Search, removed: int, prices: Prices, allowed: float) -> float:
     rise = 0.0
     for placed in range(removed + 1):
-        rise = 0.0
+        rise = clash = 0.0
         for index in range(1, partial.touched[0] + 1):
             time_line(plant, partial, partial.touched[index])
             line = partial.lines[partial.touched[index]]
@@ -49,7 +49,9 @@ def _recreate(plant: Plant, partial: Partial, search: Search, removed: int, pric
             end = line.saved_end * (line.saved_count > 0)
             before = LineTotals(line.saved_changeover, line.saved_running, end, line.saved_cost)
             rise += charge(prices, now, 1.0) - charge(prices, before, 1.0)
-        if placed < removed and not _put_back(plant, partial, search, partial.removed[placed], prices, allowed - rise):
+            clash += line.clash
+        most = allowed - rise + (clash if placed < removed - 1 else 0.0)  # a later order may end the clash
+        if placed < removed and not _put_back(plant, partial, search, partial.removed[placed], prices, most):
             return math.inf
     return rise
 
@@ -63,12 +65,13 @@ def _put_back(plant: Plant, partial: Partial, search: Search, order: int, prices
             continue
         time_line(plant, partial, line)
         rank, stops, running = plant.rank[line, order], partial.sequences, prices.running * plant.duration[line, order]
+        clash = partial.lines[line].clash
         for gap in range(1, partial.lines[line].count + 2):
             soonest = partial.timings[line, gap - 1].end + plant.duration[line, order]  # a lower bound, on any calendar
-            too_late = running + order_cost(plant.weights, plant.orders[order], soonest) > least
+            too_late = running + order_cost(plant.weights, plant.orders[order], soonest) - clash > least
             if too_late or plant.rank[line, stops[line, gap - 1].order] > rank:
                 break
-            if plant.rank[line, stops[line, gap].order] >= rank:
+            if rank_from(plant, partial, line, gap) >= rank:
                 search.state[0].moves += 1
                 added = running + cost_in_gap(plant, partial, line, gap, order, prices, least - running)
                 if added < least and uniform(search.rng) >= BLINKS:

@@ -3,81 +3,30 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.objective import MAKESPAN, has_order_costs, total
+from solvers.core.objective import total
 from solvers.core.search.budget import Budget, Slice
 from solvers.core.search.cooling import geometric
-from solvers.core.search.incumbent import Incumbent, Scored
+from solvers.core.search.incumbent import Scored
 from solvers.core.search.rng import seeded
-from solvers.parallel_lines.arrays.plant import Plant, Problem
+from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, has_run_costs
 from solvers.parallel_lines.auto.annealing import anneal
 from solvers.parallel_lines.auto.neighbours import neighbours_of
-from solvers.parallel_lines.auto.ruin_and_recreate import ruin_and_recreate
-from solvers.parallel_lines.auto.state import ROUND, STATE, Fall, Search
+from solvers.parallel_lines.auto.ruin_and_recreate import is_untimed, ruin_and_recreate
+from solvers.parallel_lines.auto.settings import Cooling, SearcherSettings
+from solvers.parallel_lines.auto.state import ROUND, STATE, Fall, Search, has_target, note_best
 from solvers.parallel_lines.auto.three_opt import empty_three_opt
 from solvers.parallel_lines.construct import delay_price
 from solvers.parallel_lines.evaluate.edits import no_edits
+from solvers.parallel_lines.evaluate.incumbent import LineIncumbent
 from solvers.parallel_lines.evaluate.lines import empty_lines, load_plan, save_plan
-from solvers.parallel_lines.evaluate.partial import empty_partial, load_partial
-from solvers.parallel_lines.evaluate.plans import NO_SPANS, Plan, plant_time, scored, time_plan
-
-
-@dataclass(frozen=True)
-class Cooling:
-    """A cycle starts the hotter the longer it is, since a short one could not repair much disorder."""
-
-    steps_per_pair: int
-    """A cycle gains little from more steps than this for each pair of orders. Another cycle gains more."""
-    uphill_per_step: float
-    """The first uphill rate is this times the cycle's steps per order, but within `first_uphill`."""
-    first_uphill: tuple[float, float]
-    fall: tuple[float, float]
-    """The least and greatest factor by which the rate falls, which is the steps per order over `steps_per_fall`."""
-    steps_per_fall: float = 300
-    """Where few orders are late, the last gains come only in the cold, which a long cycle has time for."""
-
-    def uphill(self, steps_per_order: float) -> Fall:
-        first = min(self.first_uphill[1], max(self.first_uphill[0], self.uphill_per_step * steps_per_order))
-        return first, first / min(self.fall[1], max(self.fall[0], steps_per_order / self.steps_per_fall))
-
-
-@dataclass(frozen=True)
-class SearcherSettings:
-    annealing_for_makespan: Cooling = Cooling(1000, 4e-7, first_uphill=(0.0003, 0.02), fall=(50, 50))
-    annealing_for_order_costs: Cooling = Cooling(1000, 3e-5, first_uphill=(0.002, 0.06), fall=(40, 120))
-    lone_line_steps_per_pair: int = 50
-    """Under due dates a lone line settles quickly into a deep local optimum, so many short cycles are better."""
-    recreating_for_makespan: Cooling = Cooling(300, 1e-5, first_uphill=(0.002, 0.015), fall=(20, 20))
-    recreating_for_order_costs: Cooling = Cooling(60, 2e-4, first_uphill=(0.005, 0.1), fall=(15, 15))
-    longest_line_for_makespan: int = 120
-    longest_line_for_order_costs: int = 25
-    """With more orders a line, a step of ruin and recreate takes too long."""
-    first_temperature: float = 0.1
-    """As a share of the objective and changeover time per order."""
-    crowd: tuple[float, float] = (0.5, 0.05)
-    """In a weighted sum, the makespan is priced as the mean end of the latest lines, which is less of a plateau. They
-    are the first share of all lines as a cycle begins, and the second as it ends."""
-    load_share: tuple[float, float] = (0.5, 0.05)
-    """Likewise, the share of that price which falls on the lines' mean load instead."""
-    least_gain: float = 1e-4
-    """The share of a fractional makespan that is worth aiming for."""
-    time_price: float = 0.05
-    """A unit of line time costs this share of what a late order pays for it, on average."""
-    surcharge: float = 0.35
-    """A high temperature scatters campaigns, and a hurried cycle cannot gather them again. So while it is hot, line
-    time costs more, in step with the weight that is late on a line."""
-    hurried_steps_per_order: int = 3000
-    """The surcharge shrinks in a longer cycle, which would otherwise end with too few changeovers."""
-    long_cycle: float = 0.3
-    """As a share of the budget. In a longer one, threads cannot wait for the next cycle to share their plans."""
-    settled: float = 0.6
-    lead: float = 0.003
-    """From `settled` of the way through a long cycle, a thread that is this far behind takes up the incumbent."""
-
+from solvers.parallel_lines.evaluate.moved import count_moved, no_moves
+from solvers.parallel_lines.evaluate.partial import empty_partial, load_partial, save_partial
+from solvers.parallel_lines.evaluate.plans import NO_SPANS, Plan, first_clash, scored, time_plan
 
 ANNEALING_SLICE = 2048
 """Steps."""
@@ -95,22 +44,26 @@ class Aim(NamedTuple):
     """The share of all else that is charged as a cycle begins, and as it ends."""
     hottest: float = 0.0
     """The temperature to begin at, and never to pass."""
+    move_price: float = 0.0
 
 
 class Searcher(ABC):
     """One search on one thread."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent[Plan], lane: int, settings: SearcherSettings) -> None:
+    def __init__(self, problem: Problem, incumbent: LineIncumbent, lane: int, settings: SearcherSettings) -> None:
         self._problem, self._incumbent, self._settings = problem, incumbent, settings
         self._aim, self._steps_per_budget, self._budget_size = Aim(problem.searched), 1.0, 0.0
         lines, self._orders = self._plant.duration.shape
         self._near, self._best = neighbours_of(problem.request), Plan(*np.zeros((2, self._orders), np.int64))
         rng, self._reached = seeded(incumbent.run.seed, lane), math.inf
-        self._search = Search(np.zeros(1, STATE), rng, *self._best, np.ones(lines), np.zeros(lines))
+        moved = no_moves(incumbent.homes, lines)
+        self._delay_cost, self._clash_factor = _delay_cost(self._plant), 1.0
+        self._search = Search(np.zeros(1, STATE), rng, *self._best, np.ones(lines), np.zeros(lines), moved)
         self._state, totals = self._search.state[0], time_plan(self._plant, *incumbent.plan, NO_SPANS)
         scale = total(self._plant.weights, totals) + totals.changeover_time
         self._state["temperature"] = settings.first_temperature * scale / self._orders + 1e-100
         self._state["time_price"] = settings.time_price * delay_price(self._plant)
+        self._state["move_price"] = incumbent.move_cost / max(problem.plant.weights)
 
     @property
     def _plant(self) -> Plant:
@@ -126,6 +79,9 @@ class Searcher(ABC):
 
     @abstractmethod
     def _load(self, plan: Plan) -> None: ...
+
+    @abstractmethod
+    def _save(self, plan: Plan) -> None: ...
 
     @abstractmethod
     def _take_steps(self, steps: int, uphill: Fall) -> bool:
@@ -157,7 +113,9 @@ class Searcher(ABC):
         settings, steps_per_order = self._settings, share * resized * self._steps_per_budget / self._orders
         first, last = self._cooling.uphill(steps_per_order)
         hurry = min(1.0, settings.hurried_steps_per_order / max(steps_per_order, 1.0))
-        self._state["surcharge"] = 0.0 if self._aim.plant_time else settings.surcharge * hurry
+        self._state["surcharge"] = (
+            0.0 if self._aim.plant_time or self._state["move_price"] else settings.surcharge * hurry
+        )
         for piece in self._paced(budget, budget.fraction + share):
             uphill = geometric(boost * first, last, piece.begin), geometric(boost * first, last, piece.end)
             self._advance(piece, uphill)
@@ -167,15 +125,18 @@ class Searcher(ABC):
                 self._go_to(best)
         return self._reached
 
+    def offer_present_plan(self) -> None:
+        """Beside a steep objective, the last tie can be too small a part of the blend to make a plan the best."""
+        self._incumbent.offer(*scored(self._problem.plant, self._present_plan()))
+
     def _go_to(self, start: Scored[Plan]) -> None:
         state, (score, plan) = self._state, start
-        self._load(plan)
+        self._load_at_clash_price(plan)
         self._set_prices(0.0)
         self._best.orders[:], self._best.lines[:] = plan
         self._reached, totals = score.objective, time_plan(self._plant, *plan, NO_SPANS)
-        state["best_objective"], state["best_plant_time"] = total(self._plant.weights, totals), plant_time(totals)
-        state["best_changeover"] = totals.changeover_time
-        state["best_makespan"] = state["target"] = totals.makespan
+        note_best(self._plant, self._search, totals)
+        state["target"], state["best_clashes"] = totals.makespan, score.objective == math.inf
         state["least_gain"] = 1.0 if self._problem.whole_objective else self._settings.least_gain * totals.makespan
 
     def _paced(self, budget: Budget, until: float, last_step: float = math.inf) -> Iterator[Slice]:
@@ -188,12 +149,35 @@ class Searcher(ABC):
                 break
 
     def _advance(self, piece: Slice, uphill: Fall) -> None:
-        if self._plant.weights.makespan and self._plant.weights != MAKESPAN:  # no other prices move within a cycle
-            self._set_prices(piece.begin)
-        if self._take_steps(piece.steps, uphill):
+        if self._plant.weights.makespan and not has_target(self._plant, self._state["move_price"]):
+            self._set_prices(piece.begin)  # no other prices move within a cycle
+        if (self._take_steps_among_pins if has_pins(self._plant) else self._take_steps)(piece.steps, uphill):
             score, plan = scored(self._problem.plant, self._best)
             self._incumbent.offer(score, plan)
-            self._reached = score.objective
+            self._reached = score.objective + self._incumbent.move_cost * int(self._state["best_moved"])
+
+    def _take_steps_among_pins(self, steps: int, uphill: Fall) -> bool:
+        """The price of a clash is steered so that the search stays at the edge of the plans that have none."""
+        improved, (fall, rise) = False, self._settings.clash_price_factors
+        least, most = self._settings.clash_price_range
+        for done in range(0, steps, size := max(1, self._steps_per_slice)):
+            rate = geometric(*uphill, done / steps)
+            improved |= self._take_steps(min(size, steps - done), (rate, rate))
+            plan = self._present_plan()
+            factor = rise if first_clash(self._plant, *plan) >= 0 else fall
+            self._clash_factor = min(most, max(least, factor * self._clash_factor))
+            self._load_at_clash_price(plan)
+        return improved
+
+    def _load_at_clash_price(self, plan: Plan) -> None:
+        if has_pins(plant := self._plant):
+            price = self._settings.first_clash_price * self._clash_factor * self._delay_cost
+            self._aim = self._aim._replace(plant=plant._replace(clash_price=price))
+        self._load(plan)
+
+    def _present_plan(self) -> Plan:
+        self._save(plan := Plan(*np.zeros((2, self._orders), np.int64)))
+        return plan
 
     def _set_prices(self, progress: float) -> None:
         state, settings, lines = self._state, self._settings, len(self._search.ends)
@@ -205,8 +189,13 @@ class Searcher(ABC):
         held = weights.makespan > tie > 0
         on_load = 0.0 if held or lines == 1 else makespan * geometric(*settings.load_share, progress)
         state["crowd"] = 0 if held else max(1, round(lines * geometric(*settings.crowd, progress)))
-        state["makespan_price"], state["cost_price"] = makespan - on_load, strictness * has_order_costs(weights)
+        state["makespan_price"], state["cost_price"] = makespan - on_load, strictness * has_run_costs(self._plant)
         state["changeover_price"], state["running_price"] = changeover + on_load / lines, running + on_load / lines
+
+
+def _delay_cost(plant: Plant) -> float:
+    weights = plant.weights
+    return delay_price(plant) + weights.makespan + weights.changeover_time + weights.machine_time or 1.0
 
 
 def _size(budget: Budget) -> float:
@@ -214,20 +203,15 @@ def _size(budget: Budget) -> float:
 
 
 class Annealer(Searcher):
-    def __init__(self, problem: Problem, incumbent: Incumbent[Plan], lane: int, settings: SearcherSettings) -> None:
+    def __init__(self, problem: Problem, incumbent: LineIncumbent, lane: int, settings: SearcherSettings) -> None:
         super().__init__(problem, incumbent, lane, settings)
         self._lines, self._edits = empty_lines(self._plant), no_edits()
 
     def turn_to_ties(self, aim: Aim) -> None:
         """Only the weights may differ from its own plant's. They price plant time, which makes plateaus slope."""
-        self._aim, self._state["time_price"] = aim, 0.0
+        self._aim, self._state["time_price"], self._state["move_price"] = aim, 0.0, aim.move_price
+        self._delay_cost = _delay_cost(aim.plant)
         self._state["temperature"] = self._state["hottest"] = aim.hottest
-
-    def offer_present_plan(self) -> None:
-        """Beside a steep objective, the last tie can be too small a part of the blend to make a plan the best."""
-        plan = Plan(*np.zeros((2, self._orders), np.int64))
-        save_plan(self._lines, *plan)
-        self._incumbent.offer(*scored(self._problem.plant, plan))
 
     @property
     def _steps_per_slice(self) -> int:
@@ -236,7 +220,9 @@ class Annealer(Searcher):
     @property
     def _cooling(self) -> Cooling:
         settings = self._settings
-        if not has_order_costs(self._plant.weights):
+        if self._state["move_price"]:
+            return settings.annealing_with_move_cost
+        if not has_run_costs(self._plant):
             return settings.annealing_for_makespan
         if len(self._plant.duration) == 1:
             return replace(settings.annealing_for_order_costs, steps_per_pair=settings.lone_line_steps_per_pair)
@@ -244,37 +230,44 @@ class Annealer(Searcher):
 
     def _load(self, plan: Plan) -> None:
         load_plan(self._plant, self._lines, *plan)
+        count_moved(self._search.moved, self._lines)
+
+    def _save(self, plan: Plan) -> None:
+        save_plan(self._lines, *plan)
 
     def _take_steps(self, steps: int, uphill: Fall) -> bool:
         return anneal(self._plant, self._lines, self._edits, self._near, self._search, steps, uphill)
 
 
 class Recreator(Searcher):
-    """Ruin and recreate."""
+    """Ruin and recreate. It does not count the orders moved."""
 
     @staticmethod
     def suits(plant: Plant, settings: SearcherSettings) -> bool:
         """A lone line's makespan is a tour, which the annealer does better."""
         lines, orders = plant.duration.shape
-        if plant.weights == MAKESPAN:
+        if is_untimed(plant):
             return lines > 1 and orders <= settings.longest_line_for_makespan * lines
         return orders <= settings.longest_line_for_order_costs * lines
 
-    def __init__(self, problem: Problem, incumbent: Incumbent[Plan], lane: int, settings: SearcherSettings) -> None:
+    def __init__(self, problem: Problem, incumbent: LineIncumbent, lane: int, settings: SearcherSettings) -> None:
         super().__init__(problem, incumbent, lane, settings)
         self._partial, self._three_opt = empty_partial(self._plant), empty_three_opt()
 
     @property
     def _steps_per_slice(self) -> int:
-        return ROUND if self._plant.weights == MAKESPAN else min(ROUND, RECREATING_SLICE // self._orders)
+        return ROUND if is_untimed(self._plant) else min(ROUND, RECREATING_SLICE // self._orders)
 
     @property
     def _cooling(self) -> Cooling:
-        for_makespan = self._plant.weights == MAKESPAN
+        for_makespan = is_untimed(self._plant)
         return self._settings.recreating_for_makespan if for_makespan else self._settings.recreating_for_order_costs
 
     def _load(self, plan: Plan) -> None:
         load_partial(self._plant, self._partial, *plan)
+
+    def _save(self, plan: Plan) -> None:
+        save_partial(self._partial, *plan)
 
     def _take_steps(self, steps: int, uphill: Fall) -> bool:
         return ruin_and_recreate(self._plant, self._partial, self._three_opt, self._near, self._search, steps, uphill)

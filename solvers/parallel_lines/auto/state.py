@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from solvers.core.objective import MAKESPAN, Totals, total
 from solvers.core.search.incumbent import precedes
-from solvers.core.search.jit import Floats, Ints, inline
+from solvers.core.search.jit import Floats, Ints, hot, inline, portable
 from solvers.core.search.records import Records, record
 from solvers.core.search.rng import Rng, uniform
-from solvers.parallel_lines.arrays.plant import Plant
+from solvers.parallel_lines.arrays.plant import Plant, has_pins
 from solvers.parallel_lines.evaluate.lines import Prices
+from solvers.parallel_lines.evaluate.moved import Moved, all_moved
 from solvers.parallel_lines.evaluate.plans import plant_time
 
 ROUND = 256
@@ -37,7 +38,9 @@ PROHIBITIVE = 1e3
 STATE = record(
     temperature="f8",
     hottest="f8",  # or 0, for about the best objective
-    best_objective="f8",
+    best_objective="f8",  # with the price of the orders moved
+    best_moved="i8",
+    best_clashes="?",  # as only the plan that a cycle began with can
     best_makespan="f8",
     best_changeover="f8",
     best_plant_time="f8",
@@ -46,6 +49,7 @@ STATE = record(
     cost_price="f8",
     changeover_price="f8",
     running_price="f8",
+    move_price="f8",  # of each order moved from `start_from`
     crowd="i8",  # the lines that should end past `target` and share the makespan's price; 0 holds the best makespan
     target="f8",
     least_gain="f8",  # the least improvement in makespan that is worth aiming for
@@ -71,6 +75,7 @@ class Search(NamedTuple):
     """What a unit of each line's time costs, up to the target makespan."""
     ends: Floats
     """By line, as a round begins."""
+    moved: Moved
 
 
 @inline
@@ -103,14 +108,20 @@ def _hottest(search: Search) -> float:
     return state.hottest or state.best_objective + state.best_changeover * max(1.0, state.time_price) + 1e-100
 
 
+@portable
+def has_target(plant: Plant, move_price: float) -> bool:
+    """Whether lines are charged for their time and their excess over a target, and not in the objective's units."""
+    return plant.weights == MAKESPAN and move_price == 0
+
+
 @inline
 def prices_of(plant: Plant, search: Search, on_changeovers: float, on_runs: float) -> Prices:
     """For a round that begins with `search.ends`. The last two are added to the prices of line time."""
     state = search.state[0]
-    if plant.weights == MAKESPAN:
+    if has_target(plant, state.move_price):
         target = state.best_makespan - state.least_gain - TARGET_MARGIN * state.temperature
         _reprice(search, target)
-        return Prices(1.0, 1.0, 0.0, EXCESS_PRICE, target)
+        return Prices(1.0, 1.0, 1.0 * has_pins(plant), EXCESS_PRICE, target)
     if state.makespan_price == 0:
         excess, target = PROHIBITIVE * _hottest(search), plant.last_horizon
     elif state.crowd == 0:
@@ -155,13 +166,20 @@ def _move_target(search: Search) -> float:
 
 
 @inline
-def is_new_best(plant: Plant, search: Search, totals: Totals) -> bool:
-    """If so it is noted, and the caller saves its plan. One within the last horizon beats any that is not."""
-    state, objective = search.state[0], total(plant.weights, totals)
-    better = totals.makespan <= plant.last_horizon
+def beats_best(plant: Plant, search: Search, totals: Totals) -> bool:
+    """Unless the plan has a clash. One within the last horizon beats any that is not."""
+    state, better = search.state[0], totals.makespan <= plant.last_horizon
     if better == (state.best_makespan <= plant.last_horizon):
+        objective = total(plant.weights, totals) + state.move_price * all_moved(search.moved)
         better = precedes(objective, plant_time(totals), state.best_objective, state.best_plant_time)
-    if better:
-        state.best_objective, state.best_plant_time = objective, plant_time(totals)
-        state.best_makespan, state.best_changeover = totals.makespan, totals.changeover_time
-    return better
+    return better or state.best_clashes
+
+
+@hot
+def note_best(plant: Plant, search: Search, totals: Totals) -> None:
+    """The caller saves the plan."""
+    state = search.state[0]
+    state.best_moved, state.best_clashes = all_moved(search.moved), False
+    state.best_objective = total(plant.weights, totals) + state.move_price * state.best_moved
+    state.best_makespan, state.best_changeover = totals.makespan, totals.changeover_time
+    state.best_plant_time = plant_time(totals)

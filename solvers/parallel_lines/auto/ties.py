@@ -12,11 +12,12 @@ from dataclasses import dataclass
 
 from solvers.core.objective import MAKESPAN, TARDINESS, BlendSettings, blend
 from solvers.core.search.budget import Budget
-from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.score import differ
 from solvers.parallel_lines.arrays.plant import NEVER_DUE, Problem, mean_run, simplified
-from solvers.parallel_lines.auto.searchers import Aim, Annealer, Recreator, SearcherSettings
-from solvers.parallel_lines.evaluate.plans import NO_SPANS, Plan, time_plan
+from solvers.parallel_lines.auto.searchers import Aim, Annealer, Recreator
+from solvers.parallel_lines.auto.settings import SearcherSettings
+from solvers.parallel_lines.evaluate.incumbent import LineIncumbent
+from solvers.parallel_lines.evaluate.plans import NO_SPANS, time_plan
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class TieSearch:
     def __init__(
         self,
         problem: Problem,
-        incumbent: Incumbent[Plan],
+        incumbent: LineIncumbent,
         lane: int,
         searching: SearcherSettings,
         settings: TieSettings,
@@ -58,13 +59,16 @@ class TieSearch:
         )
         changeover = time_plan(plant, *incumbent.plan, NO_SPANS).changeover_time / orders
         hottest, (first, last) = settings.hottest * (run + changeover) or 1.0, settings.lenient
-        self._lenient = Aim(without, 1.0, (first / steep, last / steep), hottest)
-        self._strict = Aim(without, 1.0, (last / steep, 1.0), hottest)
-        self._flow = Aim(with_flow, 1.0, hottest=hottest * prices.flow / orders)
+        largest = plant.weights.index(max(plant.weights))
+        move_price = incumbent.move_cost * without.weights[largest] / plant.weights[largest]
+        self._lenient = Aim(without, 1.0, (first / steep, last / steep), hottest, move_price)
+        self._strict = Aim(without, 1.0, (last / steep, 1.0), hottest, move_price)
+        self._flow = Aim(with_flow, 1.0, hottest=hottest * prices.flow / orders, move_price=move_price)
         self._annealer = Annealer(problem._replace(searched=without), incumbent, lane, searching)
         plain = problem._replace(searched=simplified(plant._replace(weights=MAKESPAN)))
         helps = problem.searched.weights != MAKESPAN and Recreator.suits(plain.searched, searching)
-        self._packer = Recreator(plain, incumbent, lane, searching) if helps and incumbent.run.proved else None
+        helps = helps and incumbent.run.proved and not incumbent.move_cost
+        self._packer = Recreator(plain, incumbent, lane, searching) if helps else None
 
     def search(self, budget: Budget) -> None:
         """One round. Without a proof, it is too short to let go of the objective."""

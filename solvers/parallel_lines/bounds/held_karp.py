@@ -12,7 +12,7 @@ import numpy as np
 from solvers.core.search.cooling import geometric
 from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.records import Records, record
-from solvers.parallel_lines.arrays.plant import Plant, open_time_of
+from solvers.parallel_lines.arrays.plant import Plant, has_pins, open_time_of
 from solvers.parallel_lines.arrays.tsp import tsp_of
 
 GROUP = record(paid="f8", source="i8", parent="i8", rooted="?", seen="?")
@@ -44,7 +44,7 @@ class _Forest(NamedTuple):
 
 
 def suits(plant: Plant, settings: HeldKarpSettings) -> bool:
-    return len(plant.duration) == 1 and len(plant.orders) <= settings.most_orders
+    return len(plant.duration) == 1 and len(plant.orders) <= settings.most_orders and not has_pins(plant)
 
 
 def bound(plant: Plant, effort: float, settings: HeldKarpSettings) -> float:

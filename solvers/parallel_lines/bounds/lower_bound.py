@@ -1,4 +1,7 @@
-"""The weighted sum of a lower bound on each term. None assumes that changeovers keep the triangle inequality."""
+"""The weighted sum of a lower bound on each term. None assumes that changeovers keep the triangle inequality.
+
+To a bound, a pin is an order with one line that is released at its start.
+"""
 
 import math
 from dataclasses import dataclass, field

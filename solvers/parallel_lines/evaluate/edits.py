@@ -12,7 +12,7 @@ import numpy as np
 from solvers.core.objective import has_order_costs, is_convex, order_cost
 from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Ints, hot, inline
-from solvers.parallel_lines.arrays.plant import Plant
+from solvers.parallel_lines.arrays.plant import Plant, has_run_costs, is_pin
 from solvers.parallel_lines.evaluate.lines import Lines, LineTotals, rewrite
 from solvers.parallel_lines.evaluate.timing import Timing, time_run_with
 
@@ -90,6 +90,47 @@ def estimate(plant: Plant, lines: Lines, edits: Ints, side: int) -> LineTotals:
 
 
 @inline
+def meets_pin(lines: Lines, edits: Ints, side: int) -> bool:
+    """Whether `estimate` needs `among_pins`."""
+    return lines.last_pin[edits[side, LINE]] >= edits[side, FIRST_CHANGED] - 1
+
+
+@hot
+def among_pins(plant: Plant, lines: Lines, edits: Ints, side: int, totals: LineTotals) -> LineTotals:
+    """The estimate, with the end and costs of only what the edit cannot change: all before it, and after the next pin.
+
+    `running` is infinite if the edit moves a pin, or breaks a rank across one.
+    """
+    slots, line, kept = lines.slots, edits[side, LINE], edits[side, FIRST_CHANGED] - 1
+    end, cost = slots[lines.last_pin[line]].end, slots[kept].cost
+    rank = _rank_up_to(plant, lines, line, kept)
+    for column in range(SEGMENTS, EDIT_SIZE, 2):
+        first, past = edits[side, column], edits[side, column + 1]
+        if column & 2:
+            for at in range(first, past):
+                if is_pin(plant, slots[at].order):
+                    return LineTotals(0.0, math.inf, 0.0, 0.0)
+        for at in range(first, past):
+            if not is_pin(plant, slots[at].order):
+                if plant.rank[line, slots[at].order] < rank:
+                    return LineTotals(0.0, math.inf, 0.0, 0.0)
+                rank = _rank_up_to(plant, lines, line, past - 1)
+                break
+    for later in range(edits[side, LAST_SEGMENT], lines.last_pin[line] + 1):
+        if is_pin(plant, slots[later].order):
+            final = slots[lines.tail[line] - 1]
+            return LineTotals(totals.changeover, totals.running, final.end, cost + (final.cost - slots[later].cost))
+    return LineTotals(totals.changeover, totals.running, end, cost)
+
+
+@inline
+def _rank_up_to(plant: Plant, lines: Lines, line: int, slot: int) -> float:
+    while is_pin(plant, lines.slots[slot].order):
+        slot -= 1
+    return plant.rank[line, lines.slots[slot].order]
+
+
+@inline
 def walk(plant: Plant, lines: Lines, edits: Ints, side: int, most_cost: float) -> tuple[float, float]:
     """The line's exact end and order costs after the edit. It gives up once the costs pass `most_cost`."""
     slots, line, kept = lines.slots, edits[side, LINE], edits[side, FIRST_CHANGED] - 1
@@ -102,7 +143,7 @@ def walk(plant: Plant, lines: Lines, edits: Ints, side: int, most_cost: float) -
             setup = changeover(plant.changeovers, line, product, slot.product)
             run = time_run_with(plant, line, run, slot.order, setup)
             product, end = slot.product, run.end
-            if not has_order_costs(plant.weights):
+            if not has_run_costs(plant):
                 if column == LAST_SEGMENT and end == slot.end:
                     return final.end, 0.0
                 continue

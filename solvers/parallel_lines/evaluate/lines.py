@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.objective import TARDINESS, cost_slope, has_order_costs
+from solvers.core.objective import TARDINESS, cost_slope
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.records import Records, record
 from solvers.core.time.kernels import first_cursor
-from solvers.parallel_lines.arrays.plant import Plant, with_weights
+from solvers.parallel_lines.arrays.plant import Plant, has_pins, has_run_costs, is_pin, with_weights
 from solvers.parallel_lines.evaluate.timing import time_run
 
 SLOT = record(
@@ -38,6 +38,8 @@ class Lines(NamedTuple):
     """Where each order is."""
     spare: Ints
     """Two rows, in which an edit's new sequences are written before they replace the old."""
+    last_pin: Ints
+    """The slot of each line's last pin, or -1."""
 
 
 class LineTotals(NamedTuple):
@@ -73,7 +75,8 @@ def empty_lines(plant: Plant) -> Lines:
     slots["order"][heads], slots["product"][heads] = orders, plant.initial_product
     slots["end"][heads] = plant.calendars.opens
     slots["cursor"][heads] = [first_cursor(plant.calendars, line) for line in range(lines)]
-    return Lines(slots, stride, heads + 1, np.zeros(orders, PLACE), np.zeros((2, stride), np.int64))
+    spare, last_pin = np.zeros((2, stride), np.int64), np.full(lines, -1, np.int64)
+    return Lines(slots, stride, heads + 1, np.zeros(orders, PLACE), spare, last_pin)
 
 
 @inline
@@ -101,20 +104,32 @@ def _rewrite(plant: Plant, lines: Lines, line: int, first: int, row: int, count:
         slot.order, slot.product, slot.cursor, slot.end = order, run.product, run.cursor, run.end
         slot.changeover = before.changeover + run.changeover
         slot.running = before.running + plant.duration[line, order]
-        if has_order_costs(plant.weights):
+        if has_run_costs(plant):
             slot.cost = before.cost + run.cost
             slot.slope = before.slope + cost_slope(plant.weights, facts, run.end)
         slot.waited = before.waited + (ready - (before.end + run.changeover))
         slot.skipped = before.skipped + (run.end - (ready + plant.duration[line, order]))
         lines.places[order].line, lines.places[order].slot = line, first + index
+        if is_pin(plant, order):
+            lines.last_pin[line] = first + index
     lines.tail[line] = first + count
     tail = lines.slots[first + count]
     tail.order, tail.product = len(plant.orders) + 1, plant.changeovers.width - 1
 
 
+@inline
+def has_clash(plant: Plant, lines: Lines) -> bool:
+    for line in range(len(lines.tail) if has_pins(plant) else 0):
+        for slot in range(line * lines.stride + 1, lines.last_pin[line] + 1):
+            order = lines.slots[slot].order
+            if is_pin(plant, order) and time_run(plant, line, lines.slots[slot - 1], order).cost > 0:
+                return True
+    return False
+
+
 @hot
 def load_plan(plant: Plant, lines: Lines, orders: Ints, line_of: Ints) -> None:
-    """The plan may leave orders out."""
+    """The plan may leave free orders out."""
     place = 0
     for line in range(len(lines.tail)):
         count = 0

@@ -9,7 +9,7 @@ from solvers.core.objective import MAKESPAN
 from solvers.core.search.changeovers import changeover
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.records import Records, record
-from solvers.parallel_lines.arrays.plant import Plant
+from solvers.parallel_lines.arrays.plant import Plant, has_pins, is_pin
 from solvers.parallel_lines.evaluate.lines import Prices
 from solvers.parallel_lines.evaluate.timing import head_of, time_run
 
@@ -20,12 +20,14 @@ LINE = record(
     changeover="f8",
     running="f8",
     cost="f8",
+    clash="f8",  # the part of the cost that is for clashes with pins
     timed="?",  # whether its `timings` are up to date
     saved_count="i4",  # -1 unless this step has touched the line
     saved_end="f8",
     saved_changeover="f8",
     saved_running="f8",
     saved_cost="f8",
+    saved_clash="f8",
 )
 TIMING = record(product="i8", cursor="i8", end="f8", cost="f8")
 
@@ -69,7 +71,7 @@ def load_partial(plant: Plant, partial: Partial, orders: Ints, line_of: Ints) ->
         time_line(plant, partial, line)
 
 
-@inline
+@hot
 def save_partial(partial: Partial, orders: Ints, line_of: Ints) -> None:
     place = 0
     for line in range(len(partial.lines)):
@@ -80,25 +82,27 @@ def save_partial(partial: Partial, orders: Ints, line_of: Ints) -> None:
 
 @inline
 def time_line(plant: Plant, partial: Partial, line: int) -> None:
-    """Make the line's totals exact, and its `timings` unless only the makespan counts.
+    """Make the line's totals exact, and its `timings` unless only the makespan counts and nothing is pinned.
 
     An empty line ends when it opens.
     """
     if partial.lines[line].timed:
         return
     totals, run = partial.lines[line], head_of(plant, line)
-    changeovers = running = cost = 0.0
-    noted = plant.weights != MAKESPAN
+    changeovers = running = cost = clash = 0.0
+    noted = plant.weights != MAKESPAN or has_pins(plant)
     for place in range(totals.count + 1):
         if place:
             order = partial.sequences[line, place].order
             run, running = time_run(plant, line, run, order), running + plant.duration[line, order]
+            if is_pin(plant, order):
+                clash += run.cost
         changeovers += run.changeover
         if noted:
             cost, timing = cost + run.cost, partial.timings[line, place]
             timing.product, timing.cursor, timing.end, timing.cost = run.product, run.cursor, run.end, cost
     totals.end, totals.changeover, totals.running = run.end, changeovers, running
-    totals.cost, totals.timed = cost, True
+    totals.cost, totals.clash, totals.timed = cost, clash, True
 
 
 @inline
@@ -107,7 +111,7 @@ def _touch(partial: Partial, line: int) -> None:
     totals.timed = False
     if totals.saved_count < 0:
         totals.saved_count, totals.saved_end, totals.saved_changeover = totals.count, totals.end, totals.changeover
-        totals.saved_running, totals.saved_cost = totals.running, totals.cost
+        totals.saved_running, totals.saved_cost, totals.saved_clash = totals.running, totals.cost, totals.clash
         partial.touched[0] += 1
         partial.touched[partial.touched[0]] = line
         for place in range(totals.count + 2):
@@ -128,6 +132,24 @@ def cut_out(plant: Plant, partial: Partial, line: int, first: int, length: int, 
     for place in range(first, totals.count + 2):
         stops[line, place] = stops[line, place + length]
     totals.end += changeover(table, line, stops[line, first - 1].product, stops[line, first].product)
+
+
+@hot
+def cut_out_free(plant: Plant, partial: Partial, line: int, first: int, length: int, removed: int) -> int:
+    """`cut_out`, but pins stay. Return how many orders are removed by then."""
+    for place in range(first + length - 1, first - 1, -1):
+        if not is_pin(plant, partial.sequences[line, place].order):
+            cut_out(plant, partial, line, place, 1, removed)
+            removed += 1
+    return removed
+
+
+@inline
+def rank_from(plant: Plant, partial: Partial, line: int, place: int) -> float:
+    """That of the first stop from here on that is no pin."""
+    while is_pin(plant, partial.sequences[line, place].order):
+        place += 1
+    return plant.rank[line, partial.sequences[line, place].order]
 
 
 @inline
@@ -193,6 +215,7 @@ def end_step(partial: Partial, keep: bool) -> None:
         else:
             totals.count, totals.end, totals.changeover = totals.saved_count, totals.saved_end, totals.saved_changeover
             totals.running, totals.cost, totals.timed = totals.saved_running, totals.saved_cost, False
+            totals.clash = totals.saved_clash
             for place in range(totals.count + 2):
                 partial.sequences[line, place] = partial.saved[line, place]
         totals.saved_count = -1

@@ -1,10 +1,12 @@
 """A plan is the sequence of orders on each line. Starting each as early as it can gives the plan's best schedule."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.check.fixed import fixed_work_of, missing_from
 from solvers.core.objective import TARDINESS, Totals, Weights, has_order_costs, order_cost, total
 from solvers.core.search.incumbent import Scored
 from solvers.core.search.jit import Ints, hot, inline, portable
@@ -12,7 +14,7 @@ from solvers.core.search.records import Record, Records, record
 from solvers.core.search.score import Score, ties_of
 from solvers.core.tolerance import ROUNDING
 from solvers.parallel_lines.arrays.batches import run_times
-from solvers.parallel_lines.arrays.plant import Plant, Problem
+from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, is_pin
 from solvers.parallel_lines.check import blocks_by_line
 from solvers.parallel_lines.evaluate.timing import head_of, time_run
 from solvers.parallel_lines.schema import LineRun, LineSchedule
@@ -32,7 +34,7 @@ class Plan(NamedTuple):
 
 @hot
 def time_plan(plant: Plant, orders: Ints, lines: Ints, spans: Records) -> Totals:
-    """Fill in the span of each run, unless given `NO_SPANS`."""
+    """Fill in the span of each run, unless given `NO_SPANS`. Clashes are not counted."""
     makespan = order_costs = changeover_time = machine_time = 0.0
     line, run = 0, head_of(plant, 0)
     for place in range(len(orders)):
@@ -44,9 +46,22 @@ def time_plan(plant: Plant, orders: Ints, lines: Ints, spans: Records) -> Totals
         makespan = max(makespan, run.end)
         changeover_time += run.changeover
         machine_time += plant.duration[line, orders[place]]
-        if has_order_costs(plant.weights):
+        if has_order_costs(plant.weights) and not is_pin(plant, orders[place]):
             order_costs += run.cost
     return Totals(makespan, order_costs, changeover_time, machine_time)
+
+
+@hot
+def first_clash(plant: Plant, orders: Ints, lines: Ints) -> int:
+    """The place of the first pin that the work before it clashes with, or -1."""
+    line, run = 0, head_of(plant, 0)
+    for place in range(len(orders)):
+        if lines[place] != line:
+            line, run = lines[place], head_of(plant, lines[place])
+        run = time_run(plant, line, run, orders[place])
+        if is_pin(plant, orders[place]) and run.cost > 0:
+            return place
+    return -1
 
 
 @portable
@@ -62,6 +77,9 @@ def spans_of(plant: Plant, plan: Plan) -> Records:
 
 
 def scored(plant: Plant, plan: Plan) -> Scored[Plan]:
+    """The objective of a plan with a clash is infinite."""
+    if has_pins(plant) and first_clash(plant, *plan) >= 0:
+        return Scored(Score(math.inf), plan)
     objective, *values = _terms(plant, *plan, np.empty(len(plan.orders), SPAN))
     terms = dict(zip(_TERMS, values, strict=True))
     return Scored(Score(objective, ties_of(terms), terms["makespan"]), plan)
@@ -90,15 +108,24 @@ def completion(order: Record, end: float) -> float:
 def in_rank_order(plant: Plant, orders: Sequence[int] | Ints, lines: Sequence[int] | Ints) -> Plan:
     """The plan that runs these orders on these lines, in the order given as far as ranks allow."""
     order, line = np.array(orders, np.int64), np.array(lines, np.int64)
-    places = np.lexsort((plant.rank[line, order], line))
+    rank, places = plant.rank[line, order], np.argsort(line, kind="stable")
+    free = places[is_free := ~np.isnan(rank[places])]
+    places[is_free] = free[np.lexsort((rank[free], line[free]))]
     return Plan(order[places], line[places])
 
 
 def plan_of(problem: Problem, schedule: LineSchedule) -> Plan:
-    """What still fits of a schedule: the first run of each known order on a line that it may use."""
-    index = {order.id: place for place, order in enumerate(problem.request.orders)}
+    """What still fits of a schedule: the first run of each known order on a line that it may use.
+
+    Each pin is where its time puts it, wherever the schedule had it.
+    """
+    request = problem.request
+    index = {order.id: place for place, order in enumerate(request.orders)}
+    if pinned := {run.order for run in request.fixed_entries}:
+        kept = [run for run in schedule.runs if run.order not in pinned or run in fixed_work_of(request)]
+        schedule = schedule.with_entries([*kept, *missing_from(kept, request)])
     line_of: dict[int, int] = {}
-    for line, blocks in enumerate(blocks_by_line(problem.request, schedule)):
+    for line, blocks in enumerate(blocks_by_line(request, schedule)):
         for block in blocks:
             if block.order.may_use(block.line.id):
                 line_of.setdefault(index[block.order.id], line)

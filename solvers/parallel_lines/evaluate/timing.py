@@ -1,4 +1,9 @@
-"""Time and cost one run after another. Every plan, move and proof is built from this step."""
+"""Time and cost one run after another. Every plan, move and proof is built from this step.
+
+A pin has a place in its line's sequence, like any order, but keeps its times whatever comes before it. By however
+much that work and its changeover would put it off, the two clash. This is the time warp of Nagata, Bräysy and
+Dullaert (2010). A plan with a clash is no schedule, but a search may pass through one, at a price.
+"""
 
 from typing import NamedTuple
 
@@ -10,7 +15,8 @@ from solvers.core.search.jit import Floats, inline
 from solvers.core.search.records import Record
 from solvers.core.time.horizon import plant_calendars
 from solvers.core.time.kernels import first_cursor, place_next
-from solvers.parallel_lines.arrays.plant import Plant, Problem
+from solvers.core.tolerance import EPS
+from solvers.parallel_lines.arrays.plant import Plant, Problem, is_pin
 
 
 class Timing(NamedTuple):
@@ -23,7 +29,7 @@ class Timing(NamedTuple):
     start: float
     changeover: float
     cost: float
-    """What the order adds to the objective by itself."""
+    """What the order adds to the objective by itself. For a pin, the price of its clash."""
 
 
 @inline
@@ -43,8 +49,13 @@ def time_run(plant: Plant, line: int, before: Timing | Record, order: int) -> Ti
 @inline
 def time_run_with(plant: Plant, line: int, before: Timing | Record, order: int, setup: float) -> Timing:
     """The same for a caller that knows the changeover."""
-    facts, work = plant.orders[order], plant.duration[line, order]
+    facts, pinned = plant.orders[order], is_pin(plant, order)
+    work = 0.0 if pinned else plant.duration[line, order]  # a pin's own run is known to fit
     start, end, cursor = place_next(plant.calendars, line, before.cursor, before.end, facts.release, setup, work)
+    if pinned:
+        clash = start - facts.release if start - facts.release > EPS else 0.0
+        cursor = first_cursor(plant.calendars, line) if clash else cursor
+        return Timing(facts.product, cursor, plant.pin_ends[order], facts.release, setup, plant.clash_price * clash)
     return Timing(facts.product, cursor, end, start, setup, order_cost(plant.weights, facts, end))
 
 

@@ -16,7 +16,7 @@ from solvers.core.objective import MAKESPAN, TARDINESS, is_additive
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.jit import Bools, Floats
 from solvers.core.tolerance import OPTIMALITY_GAP, meets
-from solvers.parallel_lines.arrays.plant import Plant, Problem, steps_between
+from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, steps_between
 from solvers.parallel_lines.evaluate.plans import Plan, scored, spans_of
 from solvers.parallel_lines.evaluate.timing import latest_end
 from solvers.parallel_lines.exact.master import NEGLIGIBLE, Master, Routes
@@ -68,6 +68,7 @@ def suits(plant: Plant, settings: BranchAndPriceSettings) -> bool:
     lines, orders = plant.duration.shape
     return (
         plant.weights in (MAKESPAN, TARDINESS)
+        and not has_pins(plant)
         and orders <= min(settings.most_orders, settings.most_orders_per_line * lines)
         and lines <= settings.most_lines
         and lines * orders**2 <= settings.most_steps

@@ -18,7 +18,7 @@ from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.records import Record, Records, record
 from solvers.core.search.score import Score, differ
 from solvers.core.time.kernels import first_cursor
-from solvers.parallel_lines.arrays.plant import Plant
+from solvers.parallel_lines.arrays.plant import Plant, is_pin
 from solvers.parallel_lines.evaluate.plans import FLOW_TIME, Plan, completion, scored
 from solvers.parallel_lines.evaluate.timing import time_run
 
@@ -163,12 +163,17 @@ def _extend(
 @inline
 def _branch(plant: Plant, labels: Labels, line: int, done: int, index: int, limit: float, ties: bool) -> None:
     label = labels.pool[index]
-    last = (label.sequence & 15) - 1
+    sequence = label.sequence
+    while sequence and is_pin(plant, (sequence & 15) - 1):
+        sequence >>= 4
+    rank = plant.rank[line, (sequence & 15) - 1] if sequence else -math.inf
     for order in range(len(plant.orders)):
         facts, duration = plant.orders[order], plant.duration[line, order]
-        if done >> order & 1 or duration == math.inf or (done and plant.rank[line, order] < plant.rank[line, last]):
+        if done >> order & 1 or duration == math.inf or plant.rank[line, order] < rank:
             continue
         run, new = time_run(plant, line, label, order), labels.pool[labels.used[0]]
+        if is_pin(plant, order) and run.cost > 0:
+            continue
         done_at = completion(facts, run.end)
         own = Totals(0.0, order_cost(plant.weights, facts, done_at), run.changeover, duration)
         new.cost = label.cost + total(plant.weights, own)

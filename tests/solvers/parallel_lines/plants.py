@@ -145,13 +145,13 @@ def mixed_plant(seed):
     return random_plant(seed) | {"objective": random_objective(random.Random(seed))}
 
 
-def _on(value, line, default):
+def on(value, line, default):
     return value.get(line, default) if isinstance(value, dict) else value
 
 
 def run_time(order, line, size):
-    single, left = _on(order["unit_time"], line, None), order.get("quantity", 1)
-    full, largest = _on(order.get("full_batch_unit_time", single), line, single), order.get("max_batch", left)
+    single, left = on(order["unit_time"], line, None), order.get("quantity", 1)
+    full, largest = on(order.get("full_batch_unit_time", single), line, single), order.get("max_batch", left)
     total = 0
     while left:
         units = min(size, left)
@@ -165,7 +165,13 @@ def shortest_run(order, line):
     return min(run_time(order, line, size) for size in range(1, min(quantity, order.get("max_batch", quantity)) + 1))
 
 
-def _end(line, free, release, setup, work):
+def changeover(request, line, before, after):
+    plant = request["plant"]
+    row = plant.get("changeovers", {}).get(before, {}) | line.get("changeovers", {}).get(before, {})
+    return 0 if before in (None, after) else row.get(after, plant.get("default_changeover", 0))
+
+
+def end_of(line, free, release, setup, work):
     """Infinite if it fits no shift. Lines on shifts count hour by hour."""
     if "meta" in line:
         hours = "".join(".o"[is_open(line, hour)] for hour in range(100, 148))
@@ -180,18 +186,15 @@ def _end(line, free, release, setup, work):
 
 def _timed(request, line, sequence):
     """The line's terms; None if it may not run this sequence."""
-    ranks = [_on(order.get("rank", 0), line["id"], 0) for order in sequence]
-    if ranks != sorted(ranks) or any(_on(order["unit_time"], line["id"], None) is None for order in sequence):
+    ranks = [on(order.get("rank", 0), line["id"], 0) for order in sequence]
+    if ranks != sorted(ranks) or any(on(order["unit_time"], line["id"], None) is None for order in sequence):
         return None
-    plant, before, free = request["plant"], line.get("initial_product"), max(0, line.get("available_from", 0))
+    before, free = line.get("initial_product"), max(0, line.get("available_from", 0))
     terms = dict.fromkeys(Weights._fields, 0)
     for order in sequence:
-        row = plant.get("changeovers", {}).get(before, {}) | line.get("changeovers", {}).get(before, {})
-        setup = (
-            0 if before in (None, order["product"]) else row.get(order["product"], plant.get("default_changeover", 0))
-        )
+        setup = changeover(request, line, before, order["product"])
         work, release, weight = shortest_run(order, line["id"]), max(0, order.get("release", 0)), order.get("weight", 1)
-        before, free = order["product"], _end(line, free, release, setup, work if work % 1 else int(work))
+        before, free = order["product"], end_of(line, free, release, setup, work if work % 1 else int(work))
         if free == math.inf:
             return None
         tardiness = max(0, free - order.get("due", math.inf))

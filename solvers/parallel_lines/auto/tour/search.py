@@ -9,7 +9,7 @@ from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.jit import Ints
 from solvers.core.search.rng import seeded
-from solvers.parallel_lines.arrays.plant import Plant, Problem
+from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins
 from solvers.parallel_lines.arrays.tsp import tsp_of
 from solvers.parallel_lines.auto.tour.construction import Graph, Tour, patch_subtours
 from solvers.parallel_lines.auto.tour.crossover import PROGRESS, Population, breed, set_member
@@ -41,7 +41,7 @@ class TourSearch:
 
     @staticmethod
     def suits(plant: Plant, settings: TourSettings) -> bool:
-        lone_makespan = len(plant.duration) == 1 and plant.weights == MAKESPAN
+        lone_makespan = len(plant.duration) == 1 and plant.weights == MAKESPAN and not has_pins(plant)
         return lone_makespan and 2 < len(_campaigns(plant)[0]) <= settings.most_stops
 
     def __init__(self, problem: Problem, incumbent: Incumbent[Plan], lane: int, settings: TourSettings) -> None:

@@ -5,7 +5,8 @@ import pytest
 from benchmarks.generators.parallel_lines import factory
 from solvers.core.search.budget import Budget
 from solvers.core.search.run import Run
-from solvers.parallel_lines.auto.searchers import Annealer, Recreator, SearcherSettings
+from solvers.parallel_lines.auto.searchers import Annealer, Recreator
+from solvers.parallel_lines.auto.settings import SearcherSettings
 from solvers.parallel_lines.auto.tour.search import TourSearch, TourSettings
 from solvers.parallel_lines.construct import first_incumbent
 from solvers.parallel_lines.exact import branch_and_price

@@ -9,7 +9,8 @@ from benchmarks.generators.parallel_lines import paper
 from solvers.core.search.budget import Budget
 from solvers.core.search.run import Run
 from solvers.parallel_lines.auto.cycles import CycleSettings, run_cycles
-from solvers.parallel_lines.auto.searchers import Annealer, SearcherSettings
+from solvers.parallel_lines.auto.searchers import Annealer
+from solvers.parallel_lines.auto.settings import SearcherSettings
 from solvers.parallel_lines.auto.solve import solve
 from tests.solvers.parallel_lines.plants import (
     NO_PROVERS,
