@@ -34,11 +34,11 @@ def request_schema(name: str, references: str = _OWN_DEFINITIONS) -> dict[str, A
     }
     if references != _OWN_DEFINITIONS:
         for record in schema, *definitions.values():
-            _admit_null(record)
+            admit_null(record)
     return schema
 
 
-def _admit_null(record: dict[str, Any]) -> None:
+def admit_null(record: dict[str, Any]) -> None:
     """In each optional field, where it stands for the field left out."""
     fields = record.get("properties", {})
     for name, field in fields.items():

@@ -140,7 +140,7 @@ def submission(stored: StoredPlant, posted: Posted, settings: Settings) -> Submi
     faults += _foreign_fields(given)
     own = from_json(stored.rest)
     data = _request_of(stored, own, {name: given[name] for name in JOB_FIELDS if name in given})
-    faults += _other_unit(own, data)
+    faults += other_unit(own, data)
 
     def checked(request: Json) -> Request:
         model, read = read_request_data(request, settings, faults)
@@ -154,7 +154,7 @@ def submission(stored: StoredPlant, posted: Posted, settings: Settings) -> Submi
         data["orders"], request, warnings = file.orders, file.checked, file.warnings
     else:
         request = checked(data)
-    warnings = [*warnings, *_changed_meanings(own, data, request)]
+    warnings = [*warnings, *changed_meanings(own, data, request)]
     text, origin = _text(_without(data, "plant")), {"plant": stored.row.id, "snapshot": stored.snapshot}
     return Submission(stored.row.model, request.name, text, None, request.priority, **origin, warnings=warnings)
 
@@ -167,14 +167,14 @@ def _foreign_fields(given: Json) -> Iterator[Fault]:
             yield Fault((name,), f"there is no field {shown(name)}{suggestion(name, JOB_FIELDS)}")
 
 
-def _other_unit(plant: Json, request: Json) -> Iterator[Fault]:
+def other_unit(plant: Json, request: Json) -> Iterator[Fault]:
     """It would give each of the plant's times and rates another meaning."""
     own, asked = _time_of(plant), _time_of(request)
     if own and asked and (plant.get("time") or {}).get("unit") and asked.unit != own.unit:
         yield Fault(("time", "unit"), f"unit is {shown(asked.unit)}, but the stored plant's numbers count {own.unit}s")
 
 
-def _changed_meanings(plant: Json, data: Json, request: Request) -> Iterator[str]:
+def changed_meanings(plant: Json, data: Json, request: Request) -> Iterator[str]:
     """Warn where a job's `time` makes the plant's numbers say something else than when it was stored."""
     own, clock = _time_of(plant) or Time(), request.time.clock
     if own.unit != clock.unit:

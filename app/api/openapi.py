@@ -13,15 +13,22 @@ from fastapi.openapi.utils import get_openapi
 from app.api.access import OPEN_PATHS
 from app.api.errors import Problem
 from app.files.importing import ImportSettings
-from app.json_schemas import request_schema
+from app.json_schemas import admit_null, request_schema
 from app.stored_plants import JOB_FIELDS
 from solvers.catalogue import MODELS
+from solvers.core.replan.body import Replan
 
 _SCHEMAS = "#/components/schemas/"
 _REFERENCES = _SCHEMAS + "{model}"
 
 _PLANT: dict[str, Any] = {"model": "batch_ovens", "plant": {"machines": [{"id": "OV-1", "capacity": 25}]}}
 _ORDERS = {"orders": [{"id": "A-17", "size": 12, "duration": 40}, {"id": "A-18", "size": 9, "duration": 30}]}
+_REPLAN = {
+    "now": 10,
+    "freeze": 15,
+    "add_orders": [{"id": "rush", "size": 20, "duration": 25}],
+    "downtime": [{"machine": "OV-1", "start": 40, "end": 60}],
+}
 _CHECK_EXAMPLE = {
     "problem": _PLANT | _ORDERS,
     "schedule": {"batches": [{"machine": "OV-1", "start": 0, "end": 40, "orders": ["A-17", "A-18"]}]},
@@ -58,6 +65,7 @@ def document(app: FastAPI) -> dict[str, Any]:
     _posted(spec, "/v1/check")["examples"] = {"batch_ovens": {"summary": "Two orders", "value": _CHECK_EXAMPLE}}
     _posted(spec, "/v1/plants/{id}", "put")["examples"] = {"batch_ovens": {"summary": "One oven", "value": _PLANT}}
     _posted(spec, "/v1/plants/{id}/jobs")["examples"] = {"batch_ovens": {"summary": "Two orders", "value": _ORDERS}}
+    _posted(spec, "/v1/jobs/{id}/replan")["examples"] = {"batch_ovens": {"summary": "A bad morning", "value": _REPLAN}}
     return spec
 
 
@@ -81,7 +89,7 @@ def _request_schemas(taken: set[str]) -> dict[str, Any]:
         "required": ["problem", "schedule"],
         "additionalProperties": False,
     }
-    schemas |= _plant_schemas(schemas)
+    schemas |= _plant_schemas(schemas) | _replan_schemas()
     # A posted schedule may hold date-times and integer ids, and a fetched one never does, so each has a name.
     shared = sorted(taken & set(schemas))
     for title in shared:
@@ -109,6 +117,14 @@ def _plant_schemas(schemas: dict[str, Any]) -> dict[str, Any]:
         plants[name] = f"{_SCHEMAS}Stored{stem}Plant"
         orders.append({"$ref": f"{_SCHEMAS}{stem}PlantOrders"})
     return added | {"StoredPlant": _by_model(plants), "PlantOrders": {"anyOf": orders}}
+
+
+def _replan_schemas() -> dict[str, Any]:
+    body = Replan.model_json_schema(ref_template=_REFERENCES)
+    schemas = body.pop("$defs") | {"Replan": body}
+    for record in schemas.values():
+        admit_null(record)
+    return schemas
 
 
 def _no_default(schema: dict[str, Any]) -> dict[str, Any]:

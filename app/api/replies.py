@@ -37,6 +37,9 @@ class Links(Reply):
     export: str
     events: str
     stop: str
+    replan: str | None = omitted_if_none()
+    compare: str | None = omitted_if_none()
+    """With a parent."""
     pareto: str | None = omitted_if_none()
 
 
@@ -61,7 +64,7 @@ class Job(Reply):
 
 class PlantJob(Job):
     warnings: list[str]
-    """What reading the orders and the plant left out or assumed. The result's `warnings` begin with these."""
+    """What making its request left out, assumed or changed. The result's `warnings` begin with these."""
 
 
 class JobPage(Reply):
@@ -114,6 +117,8 @@ def job_json(row: JobRow, root_path: str) -> str:
     """A `Job`. Many callers poll the same unchanged row."""
     home = job_path(row.id, root_path)
     parts = ["problem", "result", "operations", "gantt", "export", "events", "stop"]
+    parts += ["compare"] if row.parent else []
+    parts += ["replan"] if MODELS[row.model].replanning else []
     parts += ["pareto"] if MODELS[row.model].front else []
     return Job(
         id=row.id,

@@ -1,4 +1,4 @@
-"""A job's large parts, as JSON text: its problem with any warnings, its result and its Pareto points."""
+"""A job's large parts, as JSON text: its problem with any warnings and origin, its result and its Pareto points."""
 
 import json
 from collections.abc import Sequence
@@ -6,8 +6,18 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, Engine, Table, delete, insert, select
 
+from app.store.jobs import MachineWindow, Origin
 from app.store.snapshots import with_plant
-from app.store.tables import FORMAT, job_snapshots, job_warnings, pareto_points, problems, results, snapshots
+from app.store.tables import (
+    FORMAT,
+    job_origins,
+    job_snapshots,
+    job_warnings,
+    pareto_points,
+    problems,
+    results,
+    snapshots,
+)
 from solvers.core.front import Front, Point
 from solvers.core.result import Result
 from solvers.core.solving import Solution
@@ -60,6 +70,14 @@ class Documents:
 
     def warnings(self, job_id: str) -> list[str]:
         return json.loads(self._body(job_warnings, job_id) or "[]")
+
+    def origin(self, job_id: str) -> Origin:
+        if text := self._body(job_origins, job_id):
+            stored = json.loads(text)
+            return Origin(**stored | {"downtime": [MachineWindow(*each) for each in stored["downtime"]]})
+        with self._engine.connect() as connection:
+            digest = select(job_snapshots.c.snapshot).where(job_snapshots.c.job_id == job_id)
+            return Origin(snapshot=connection.execute(digest).scalar())
 
     def result(self, job_id: str) -> str | None:
         return self._body(results, job_id)

@@ -11,7 +11,7 @@ from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Now, transaction
 from app.store.snapshots import drop_unused_snapshots, hold_snapshot
-from app.store.tables import FORMAT, job_snapshots, job_warnings, jobs, problems
+from app.store.tables import FORMAT, job_origins, job_snapshots, job_warnings, jobs, problems
 
 Status = Literal["queued", "running", "succeeded", "infeasible", "unsolved", "cancelled", "failed"]
 Phase = Literal["preparing", "compiling", "solving"]
@@ -43,6 +43,27 @@ class JobRow(NamedTuple):
         return self.status not in OPEN
 
 
+class MachineWindow(NamedTuple):
+    """Downtime, as it was posted."""
+
+    machine: str
+    start: float | str
+    end: float | str
+
+
+class Origin(NamedTuple):
+    """What a job's request does not say of how it was made."""
+
+    point: int | None = None
+    """The parent's Pareto point, if another than its own schedule was asked for."""
+    done: Sequence[str] = ()
+    """The parent's orders that were left out as done."""
+    snapshot: str | None = None
+    """The digest of the version of the stored plant that its `plant` goes back to, which may be gone by now."""
+    downtime: Sequence[MachineWindow] = ()
+    """What its `plant` has besides that version's."""
+
+
 class Submission(NamedTuple):
     """A request that has passed validation."""
 
@@ -58,6 +79,7 @@ class Submission(NamedTuple):
     parent: str | None = None
     """The id of the job that it was made from."""
     warnings: Sequence[str] = ()
+    origin: Origin | None = None
 
 
 class JobFilter(NamedTuple):
@@ -104,6 +126,8 @@ def _write_problem(connection: Connection, job_id: str, submission: Submission) 
     connection.execute(insert(problems), document | {"body": submission.text})
     if submission.warnings:
         connection.execute(insert(job_warnings), document | {"body": json.dumps(submission.warnings)})
+    if submission.origin:
+        connection.execute(insert(job_origins), document | {"body": json.dumps(submission.origin._asdict())})
     if submission.snapshot:
         hold_snapshot(connection, submission.snapshot)
         connection.execute(insert(job_snapshots), {"job_id": job_id, "snapshot": submission.snapshot})

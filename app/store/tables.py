@@ -126,6 +126,15 @@ job_warnings = Table(
     Column("body", Text, nullable=False),
 )
 
+# How a replan came of its parent: an `Origin`, as a JSON object.
+job_origins = Table(
+    "job_origins",
+    metadata,
+    _job_id(),
+    Column("format", Integer, nullable=False),
+    Column("body", Text, nullable=False),
+)
+
 results = Table(
     "results",
     metadata,

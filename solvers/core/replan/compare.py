@@ -1,7 +1,7 @@
 """One plan beside another: which orders came, went, moved or became late."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from solvers.core.check.gantt import Span
@@ -48,7 +48,7 @@ class Comparison(Reply):
     kpis: ComparedKpis
     added: list[str]
     done: list[str]
-    """Only in `before`, which had completed them by the `time.now` of `after`."""
+    """Only in `before`, and completed by the `time.now` of `after`."""
     removed: list[str]
     """The others that are only in `before`."""
     moved: list[str]
@@ -83,12 +83,13 @@ class _Course(NamedTuple):
         return list(dict.fromkeys(span.row for span in self.work))
 
 
-def compare(before: Plan, after: Plan) -> Comparison:
-    """Both plans are of one model."""
+def compare(before: Plan, after: Plan, known_done: Collection[str] | None = None) -> Comparison:
+    """Both plans are of one model. `known_done` is what replanning `before` into `after` left out as done."""
     old, new, now = _courses(before, after.clock), _courses(after, after.clock), after.request.time.now
     both = {name: (_still_open(old[name], course, now), course) for name, course in new.items() if name in old}
     gone = [name for name in old if name not in new]
-    done = {name for name in gone if not (before.cycle_time or exceeds(old[name].completion, now))}
+    by_plan = (name for name in gone if not (before.cycle_time or exceeds(old[name].completion, now)))
+    done = set(by_plan if known_done is None else known_done)
     moved = {key[0] for key in moved_operations(*(placements(plan.schedule.entries) for plan in (before, after)))}
     changed = {name: pair for name, pair in both.items() if name in moved or _differ(*pair)}
     places = (_places([pair[side] for pair in changed.values()], after) for side in (0, 1))

@@ -3,7 +3,7 @@
 from tests.app.api.test_plants import faults
 from tests.solvers.core.output.plans import MONDAY, mid_morning
 from tests.support.problems import tiny
-from tests.support.service import Client
+from tests.support.service import Client, Deployed
 
 QUICK = {"iterations": 2000}
 
@@ -66,3 +66,140 @@ def test_a_stored_plants_job_takes_fixed_work(client):
     rows = client.fetch(job["links"]["operations"])["operations"]
     assert [(row["order"], row["start"], row["fixed"]) for row in rows] == [("B", 30, False), ("A", 180, True)]
     assert "post it to its /jobs" in faults(client.put("/v1/plants/pinned", json=ovens("K1", fixed=fixed)))["/fixed"]
+
+
+def replanned(client, job, headers=None, **body):
+    """The new job once it has ended, with the warnings of its 202."""
+    reply = client.post(job["links"]["replan"], json=body, headers=headers)
+    assert reply.status_code == 202, reply.text
+    return ended(client, reply.json())
+
+
+def ended(client, job):
+    assert client.ended(job)["status"] == "succeeded"
+    return job
+
+
+def in_turn(client):
+    """A, B, C and D, one after another on K1."""
+    orders = [order | {"release": 60 * place} for place, order in enumerate(hourly("ABCD"))]
+    return client.solved(ovens("K1", name="Monday", priority=3, orders=orders))
+
+
+def starts(client, job):
+    return {row["order"]: row["start"] for row in client.fetch(job["links"]["operations"])["operations"]}
+
+
+def downtime(client, job):
+    machines = client.fetch(job["links"]["problem"])["plant"]["machines"]
+    return {each["id"]: [tuple(window.values()) for window in each.get("downtime", ())] for each in machines}
+
+
+def test_a_replan_is_a_job_that_stands_alone(client):
+    parent = in_turn(client)
+    job = replanned(client, parent, now="2027-01-04T07:30", add_orders=hourly(["rush"]), remove_orders=["D"])
+    assert (job["parent"], job["name"], job["plant"], job["warnings"]) == (parent["id"], "Monday", None, [])
+    assert [each["id"] for each in client.fetch(f"/v1/jobs?parent={parent['id']}")["jobs"]] == [job["id"]]
+    found = client.fetch(job["links"]["compare"])
+    assert (found["added"], found["done"], found["removed"], found["moved"]) == (["rush"], ["A"], ["D"], [])
+
+    client.delete(parent["links"]["self"])
+    problem, result = client.fetch(job["links"]["problem"]), client.fetch(job["links"]["result"])
+    assert (problem["time"], result["objective"], starts(client, job)["B"]) == (MONDAY | {"now": 90}, 240, 60)
+    assert client.post("/v1/check", json={"problem": problem, "schedule": result["schedule"]}).json()["valid"]
+    assert "has been deleted" in client.get(job["links"]["compare"]).json()["detail"]
+    assert replanned(client, job, now=100)["parent"] == job["id"]
+
+
+def test_an_order_that_finished_early_is_done(embedded):
+    client = embedded.client
+    actual = {"batches": [{"machine": "K1", "start": 0, "end": 40, "orders": ["A"]}]}
+    found = client.fetch(replanned(client, in_turn(client), now=45, fixed=actual)["links"]["compare"])
+    assert (found["done"], found["removed"]) == (["A"], [])
+
+
+def test_a_retry_returns_the_first_replan_whatever_has_gone_since(client):
+    parent, other, key = in_turn(client), in_turn(client), {"Idempotency-Key": "breakdown"}
+    body = {"now": 30, "downtime": [{"machine": "K1", "start": 30, "end": 50}]}
+    first = replanned(client, parent, key, **body)
+    assert "planned anew" in first["warnings"][0]
+    assert client.fetch(first["links"]["result"])["warnings"][0] == first["warnings"][0]
+    client.delete(parent["links"]["self"])
+    again = replanned(client, parent, key, **body)
+    assert (again["id"], again["warnings"]) == (first["id"], first["warnings"])
+    assert client.post(parent["links"]["replan"], json=body | {"now": 31}, headers=key).status_code == 409
+    assert client.post(other["links"]["replan"], json=body, headers=key).status_code == 409
+    assert client.post(parent["links"]["replan"], json=body).status_code == 404
+
+
+def test_bad_input_makes_no_job(embedded):
+    client = embedded.client
+    parent = in_turn(client)
+
+    def refused(**content):
+        return faults(client.post(parent["links"]["replan"], **content))
+
+    assert list(refused(json={})) == ["/now"]
+    assert list(refused(json=[])) == [""]
+    assert list(refused(content='{"now": 1, "now": 2}')) == ["/now"]
+    assert "has no Pareto set" in refused(json={"now": 0, "point": 0})["/point"]
+    assert list(refused(json={"now": 0, "point": -1})) == ["/point"]
+    assert list(refused(json={"now": 0, "add_orders": hourly("X", size=2)})) == ["/add_orders/0/size"]
+    assert "no file `orders`" in refused(files={"now": (None, "0"), "decimal": (None, ",")})["/orders"]
+    assert client.fetch(f"/v1/jobs?parent={parent['id']}")["jobs"] == []
+
+
+def test_only_an_own_job_with_a_schedule_is_replanned(tmp_path, postgres, redis):
+    with Deployed(tmp_path, postgres, redis, workers=0) as service, Client(service.url, "mes-secret") as other:
+        job = service.client.submit(tiny())
+        assert service.client.post(job["links"]["replan"], json={"now": 0}).status_code == 409
+        assert compared(service.client, job, **{"with": job["id"]}).status_code == 409
+        assert other.post(job["links"]["replan"], json={"now": 0}).status_code == 404
+
+
+def test_the_open_orders_may_be_a_file(client):
+    plant = client.store("filed", ovens("K1") | {"import": {"skip": {"Phase": ["shipped"]}}})
+    parent = ended(client, client.order(plant, orders=hourly("A") + hourly("B", release=60)))
+
+    def post(rows, now):
+        file = {"orders": ("open.csv", f"id;size;duration;Phase\nA;1;60;shipped\n{rows}")}
+        return client.post(parent["links"]["replan"], data={"now": now, "freeze": "PT10M"}, files=file)
+
+    for now in ("70", "2027-01-04T07:10"):
+        job = ended(client, post("B;1;60;open\nC;1;60;open", now).json())
+        assert starts(client, job) == {"B": 60, "C": 120}
+        assert "open.csv" in job["warnings"][0]
+    assert "open.csv, row 4" in faults(post("B;1;60;open\nC;2;60;open", "70"))["/orders/1/size"]
+
+
+def test_a_stored_plant_is_taken_as_it_is_now_with_the_breakdowns_since(client):
+    def store(*windows, more=()):
+        plant = ovens("K1", *more)
+        plant["plant"]["machines"][0]["downtime"] = [{"start": start, "end": start + 10} for start in windows]
+        return client.store("changing hall", plant)
+
+    def breaks(start):
+        return [{"machine": "K1", "start": start, "end": start + 10}]
+
+    job = ended(client, client.order(plant := store(500), orders=hourly("AB")))
+    job = replanned(client, job, now=1, downtime=breaks(600))
+    assert (job["plant"], job["warnings"]) == ("changing hall", [])
+
+    store(700, more=["K2"])
+    job = replanned(client, job, now=2, downtime=breaks(800))
+    assert downtime(client, job) == {"K1": [(700, 710), (600, 610), (800, 810)], "K2": []}
+    assert "has changed" in job["warnings"][0] and "added to K1 still holds" in job["warnings"][0]
+
+    shorter = client.fetch(job["links"]["problem"])["plant"]
+    shorter["machines"][0]["downtime"][1]["end"] = 605
+    job = replanned(client, replanned(client, job, now=3, plant=shorter), now=4)
+    assert (downtime(client, job)["K1"], job["warnings"]) == ([(700, 710), (600, 605), (800, 810)], [])
+
+    client.delete(plant["links"]["self"])
+    job = replanned(client, job, now=5, downtime=breaks(900))
+    assert "has been deleted" in job["warnings"][0] and len(downtime(client, job)["K1"]) == 4
+    client.store("changing hall", ovens("K1", time={"unit": "hour"}))
+    job = replanned(client, job, now=6)
+    assert "another time.unit" in job["warnings"][0]
+    store(more=["K2"])
+    assert downtime(client, replanned(client, job, now=7))["K1"] == [(600, 605), (800, 810), (900, 910)]
