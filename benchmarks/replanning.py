@@ -144,9 +144,9 @@ def with_nothing_changed(job: Job, body: Json) -> str:
     model, request, result = (plan := replanned(job, body).plan).model, plan.request, plan.result
     kept, moved = model.check(request, request.options.start_from), result.kpis["moved"]
     if not kept.valid:
-        return f"{moved} moved; THE OLD PLAN IS INVALID: {kept.violations[0].detail}"
+        return f"{moved:g} moved; THE OLD PLAN IS INVALID: {kept.violations[0].detail}"
     pays = kept.objective - result.objective >= moved * result.move_cost - EPS * max(1, kept.objective)
-    return f"{moved} moved" + ((", and paid" if pays else ", NOT PAID") if moved or not pays else "")
+    return f"{moved:g} moved" + ((", and paid" if pays else ", NOT PAID") if moved or not pays else "")
 
 
 def first_job(name: str, orders: int, seed: int, seconds: float) -> Job:
