@@ -155,8 +155,8 @@ def submission(stored: StoredPlant, posted: Posted, settings: Settings) -> Submi
     else:
         request = checked(data)
     warnings = [*warnings, *changed_meanings(own, data, request)]
-    text, origin = _text(_without(data, "plant")), {"plant": stored.row.id, "snapshot": stored.snapshot}
-    return Submission(stored.row.model, request.name, text, None, request.priority, **origin, warnings=warnings)
+    row, text = stored.row, _text(_without(data, "plant"))
+    return Submission(row.model, request.name, text, None, request.priority, row.id, stored.snapshot, warnings=warnings)
 
 
 def _foreign_fields(given: Json) -> Iterator[Fault]:
