@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from statistics import mean, median
 from typing import Any, NamedTuple
 
-from benchmarks.generators import batch_ovens, battery_formation, parallel_lines, steel_casting
+from benchmarks.generators import batch_ovens, battery_formation, job_shop, parallel_lines, steel_casting
 from benchmarks.measure import print_table
 from solvers.catalogue import MODELS
 from solvers.core.faults import Infeasible, Unsolved
@@ -42,6 +42,7 @@ class Plant(NamedTuple):
 PLANTS = {
     "batch_ovens": Plant(lambda seed, orders: batch_ovens.with_due_dates(batch_ovens.ovens(seed, orders), seed), 300),
     "parallel_lines": Plant(lambda seed, orders: parallel_lines.factory(seed, orders, 30, 8, due_dates=True), 300),
+    "job_shop": Plant(lambda seed, orders: job_shop.machine_shop(seed, orders, 8, changeovers=True), 150),
     "battery_formation": Plant(lambda seed, orders: battery_formation.generate(seed, orders, 6, 3, 3, 0.25), 200),
     "steel_casting": Plant(lambda seed, orders: steel_casting.melt_shop(seed, orders // 4, 4, 2), 120),
 }
