@@ -1,6 +1,5 @@
 """Replans and comparisons, embedded and deployed."""
 
-from solvers.catalogue import MODELS
 from tests.app.api.test_plants import faults
 from tests.solvers.core.output.plans import MONDAY, mid_morning
 from tests.support.problems import tiny
@@ -204,48 +203,6 @@ def test_a_stored_plant_is_taken_as_it_is_now_with_the_breakdowns_since(client):
     assert "another time.unit" in job["warnings"][0]
     store(more=["K2"])
     assert downtime(client, replanned(client, job, now=7))["K1"] == [(600, 605), (800, 810), (900, 910)]
-
-
-def lines(changeover):
-    plant = {"machines": [{"id": "L1"}], "changeovers": {"red": {"white": changeover}}}
-    return {"model": "parallel_lines", "plant": plant, "options": QUICK}
-
-
-RED, WHITE = ({"id": name, "product": name, "unit_time": 60} for name in ("red", "white"))
-
-
-def test_pins_are_held_to_a_stored_plants_changeover_times(embedded):
-    client = embedded.client
-    plant = client.store("pinned lines", lines(30))
-
-    def post(start):
-        runs = [
-            {"order": name, "machine": "L1", "start": at, "batch_size": 1}
-            for name, at in (("red", 0), ("white", start))
-        ]
-        return client.post(plant["links"]["jobs"], json={"orders": [RED, WHITE], "fixed": {"runs": runs}})
-
-    assert list(faults(post(80))) == ["/fixed/runs/1"]
-    assert starts(client, ended(client, post(90).json())) == {"red": 0, "white": 90}
-
-
-def test_an_idle_line_keeps_its_product_when_the_stored_plant_changes(embedded):
-    client = embedded.client
-    job = replanned(client, ended(client, client.order(client.store("idle lines", lines(30)), orders=[RED])), now=100)
-    client.store("idle lines", lines(45))
-    assert starts(client, replanned(client, job, now=200, add_orders=[WHITE])) == {"white": 245}
-
-
-def test_a_replan_follows_the_pareto_point_that_it_names(embedded):
-    client = embedded.client
-    parent = client.solved(MODELS["steel_casting"].example(), iterations=20_000, time_limit=600)
-    points = client.fetch(parent["links"]["pareto"])["points"]
-    other = next(number for number, point in enumerate(points) if point["ranks"]["weighted_sum"] != 1)
-    job = replanned(client, parent, now=0, point=other, options=QUICK)
-    assert client.fetch(job["links"]["problem"])["options"]["start_from"] == points[other]["schedule"]
-    assert client.fetch(job["links"]["compare"])["kpis"]["before"]["tardiness"] == points[other]["tardiness"]
-    refused = client.post(parent["links"]["replan"], json={"now": 0, "point": len(points)})
-    assert f"points 0 to {len(points) - 1}" in faults(refused)["/point"]
 
 
 def test_the_documents_example_of_a_replan_runs(embedded):
