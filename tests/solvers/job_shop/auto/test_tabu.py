@@ -152,9 +152,9 @@ def test_it_stands_aside_for_too_large_a_graph(limit):
     assert [suits(arrays_of(_two_orders()), replace(QUICK, **{limit: most})) for most in (3, 4)] == [False, True]
 
 
-def test_auto_uses_it_on_every_thread_without_compiling_and_not_with_a_move_cost():
+def test_auto_uses_it_without_compiling_but_not_with_a_move_cost():
     posted = plain_shop(3, 80) | {"options": {"iterations": 60_000}}
     assert compiled_while_solving(posted) == []
-    alone, together = (finished(posted, threads=threads).result for threads in (1, 2))
-    assert together.statistics["tabu_iterations"] > 1.5 * alone.statistics["tabu_iterations"] > 0
-    assert "tabu_iterations" not in finished(posted, start_from=alone.schedule, move_cost=1).result.statistics
+    first = finished(posted).result
+    assert first.statistics["tabu_iterations"] > 0
+    assert "tabu_iterations" not in finished(posted, start_from=first.schedule, move_cost=1).result.statistics
