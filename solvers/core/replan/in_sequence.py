@@ -228,7 +228,7 @@ class InSequence(CarryOver):
             work.change(end=end)
 
     def _new_end(self, entry: Any, end: float) -> str:
-        if self.situation.is_hit(entry.machine, entry.start, end):
+        if end > entry.end and self.situation.is_hit(entry.machine, entry.start, end):
             return f"pauses while {entry.machine} is down, and so ends later"
         return f"ends {'later' if end > entry.end else 'sooner'}, since its orders or the plant have changed"
 

@@ -11,7 +11,6 @@ from solvers.core.replan.body import Replan
 from solvers.core.replan.book import OrderBook
 from solvers.core.replan.notes import Notes
 from solvers.core.replan.work import Work
-from solvers.core.request.envelope import KeptWindow
 from solvers.core.time.windows import WindowSet, posted
 from solvers.core.tolerance import EPS, exceeds
 from solvers.core.wording import number
@@ -54,14 +53,7 @@ class Situation:
     def is_hit(self, machine: str, start: float, end: float) -> bool:
         """Whether new downtime meets this stretch. Where both are over, the plan is taken as followed."""
         is_open = exceeds(end, self.now)
-        if any(is_open or exceeds(last, self.now) for _, last in self.windows_met(machine, start, end)):
-            return True
-        if not (is_open and self.body.plant):
-            return False
-        since, before = max(start, self.now), hours_of(self.old).get(machine)
-        return hours_of(self.new)[machine].meets_downtime(since, end) and not (
-            before and before.meets_downtime(since, end)
-        )
+        return any(is_open or exceeds(last, self.now) for _, last in self.windows_met(machine, start, end))
 
     def resumed_end(
         self, machine: str, start: float, end: float, more: float = 0.0, hours: tuple[Hours, Hours] | None = None
@@ -75,7 +67,7 @@ class Situation:
         return after.ends(since, max(0.0, before.worked(since, end) + more))
 
     def windows_met(self, machine: str, start: float, end: float) -> list[tuple[float, float]]:
-        """The body's downtime that this stretch runs into."""
+        """The new downtime that this stretch runs into."""
         if (windows := self._new_windows.get(machine)) is None or not exceeds(end, start):
             return []
         met = slice(bisect_right(windows.end, start + EPS), bisect_left(windows.start, end - EPS))
@@ -83,9 +75,7 @@ class Situation:
 
     @cached_property
     def _new_windows(self) -> dict[str, WindowSet]:
-        """By machine. A window that the old request had is not new."""
-        windows: dict[str, set[KeptWindow]] = defaultdict(set)
-        for window in self.body.downtime:
-            windows[window.machine].add(KeptWindow(window.start, window.end))
+        """By machine: those of the body's downtime and plant that the old request lacked."""
         known = {machine.id: machine.downtime for _, machine in self.old.machines()}
-        return {name: posted(list(own.difference(known.get(name, ())))) for name, own in windows.items()}
+        new = {name: set(each.downtime).difference(known.get(name, ())) for name, each in self.machines.items()}
+        return {name: posted(list(windows)) for name, windows in new.items() if windows}
