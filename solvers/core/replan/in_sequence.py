@@ -4,18 +4,15 @@ One pass through the plan, by start, puts each fixed work behind what precedes i
 """
 
 import math
-from collections import deque
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from solvers.core.check.changeovers import set_up_after_fact
 from solvers.core.check.hours import Hours, hours_of
 from solvers.core.faults import Fault, InvalidRequest
 from solvers.core.replan.carry_over import CarryOver
+from solvers.core.replan.lanes import Lane, lanes_of
 from solvers.core.replan.posting import plain
 from solvers.core.replan.work import Work
-from solvers.core.request.changeovers import ChangeoverPlant
 from solvers.core.time.calendar import Calendar
 from solvers.core.time.horizon import plant_calendars
 from solvers.core.tolerance import differs, exceeds
@@ -25,21 +22,6 @@ Times = tuple[float, float]
 
 DECIMALS = 9
 """Of a quantity that is left. Further ones are the rounding of the subtraction."""
-
-
-@dataclass
-class Lane:
-    """A machine, as far as the pass has come."""
-
-    product: str | None
-    free: float = -math.inf
-    last: Work | None = None
-    is_late: bool = False
-    """Whether `last` ends later than the plan expected the machine to be free."""
-    has_gap: bool = False
-    """Whether free work may come between `last` and the next fixed work, whose changeover is then unknown."""
-    given: deque[Work] = field(default_factory=deque)
-    """The body's entries that lie ahead, by start."""
 
 
 class InSequence(CarryOver):
@@ -69,38 +51,44 @@ class InSequence(CarryOver):
         for work in situation.works:
             if work.given is not None:
                 self._settle_given(work)
-                if work.is_fixed and not work.is_gone:
-                    self._lanes[work.entry.machine].given.append(work)
         for work in situation.works:
             if work.given is None and not work.is_gone:
                 self._settle_planned(work)
         for lane in self._lanes.values():
             while lane.given:
-                self._occupy(lane, lane.given.popleft())
+                lane.take_given()
+
+    def changeover(self, work: Work) -> float:
+        """Before the work that is being settled."""
+        return self._lanes[work.entry.machine].changeover(work)
 
     @cached_property
     def _lanes(self) -> dict[str, Lane]:
-        """A new plant's `initial_product` is out of date once a plan has been followed."""
-        before = self._old_machines if self.situation.old.time.now else {}
-        lanes = {}
-        for name, machine in self.situation.machines.items():
-            products = (vars(each).get("initial_product") for each in (before.get(name, machine), machine))
-            lanes[name] = Lane(next(filter(None, products), None))
-            self._set_up(name, lanes[name].product)
-        return lanes
+        return lanes_of(self.situation)
 
     @cached_property
     def _old_orders(self) -> dict[str, Any]:
         return {order.id: order for order in self.situation.old.orders}
 
-    @cached_property
-    def _old_machines(self) -> dict[str, Any]:
-        return {machine.id: machine for _, machine in self.situation.old.machines()}
-
     def _settle_given(self, work: Work) -> None:
-        is_running = self.situation.has_begun(work) and not work.has_given_end
-        if is_running and self.length(work.entry, self.situation.book.lots) is not None:
-            self._run_on(work, work.entry.end)
+        entry, lane = work.entry, self._lanes[work.entry.machine]
+        can_run = self.length(entry, self.situation.book.lots) is not None
+        if can_run and self.situation.has_begun(work) and not work.has_given_end:
+            self._run_on(work, entry.end)
+        # The checker will not see what is done by now.
+        if not can_run and self.is_over(work):
+            self._refuse(work, f"{work.name} cannot have run on {entry.machine}")
+        if exceeds(entry.start, entry.end):
+            self._refuse(work, f"{work.name} ends at {number(entry.end)}, before its start at {number(entry.start)}")
+        if lane.given and exceeds((before := lane.given[-1]).entry.end, entry.start):
+            holds = f"holds {before.name} until {number(before.entry.end)}"
+            self._refuse(work, f"{entry.machine} takes {work.name} at {number(entry.start)}, but {holds}")
+        if work.is_fixed and not work.is_gone:
+            lane.given.append(work)
+
+    def _refuse(self, work: Work, detail: str) -> None:
+        path = ("fixed", next(iter(self.situation.body.fixed or ())), work.given or 0)
+        raise InvalidRequest([Fault(path, f"fixed work: {detail}")])
 
     def _settle_planned(self, work: Work) -> None:
         situation, lane = self.situation, self._lanes.get(work.entry.machine)
@@ -116,20 +104,20 @@ class InSequence(CarryOver):
             lane.has_gap = lane.has_gap or not exceeds(situation.now + situation.body.freeze, work.start)
 
     def _stop(self, lane: Lane, work: Work) -> None:
-        """Work of removed orders holds its machine until now at most."""
+        """Work of removed orders. Behind late work, it has not begun after all."""
         if not lane.is_late:
-            lane.free = max(lane.free, min(work.entry.end, self.situation.now))
-            self._change_over(lane, work)
+            lane.hold_until(work.entry.end)
+            lane.set_up_for(work)
 
     def _place(self, lane: Lane, work: Work) -> None:
         while lane.given and self._goes_first(lane.given[0], work):
-            self._occupy(lane, lane.given.popleft())
+            lane.take_given()
         if not self.situation.has_begun(work):
-            lane.free = max(lane.free, min(work.begins, self.situation.now))  # a longer changeover did not begin sooner
+            lane.hold_until(work.begins)  # a longer changeover did not begin sooner
         times = self._times(lane, work)
         while times and lane.given and self._clashes(work, times, lane.given[0]):
             if self._gives_way(work, times, lane.given[0]):
-                self._occupy(lane, lane.given.popleft())
+                lane.take_given()
                 times = self._times(lane, work)
             else:
                 if self.is_over(work) and not work.progress:
@@ -138,16 +126,16 @@ class InSequence(CarryOver):
         if times:
             self._move(lane, work, times)
         if work.is_fixed:
-            self._occupy(lane, work)
+            lane.take(work)
         else:
-            lane.free = max(lane.free, min(work.entry.end, self.situation.now))
+            lane.hold_until(work.entry.end)
             if times and self.situation.is_past(times[0]):
-                self._change_over(lane, work)
+                lane.set_up_for(work)
 
     def _times(self, lane: Lane, work: Work) -> Times | None:
         """Where it goes next on its machine; None if it was freed."""
         situation, entry = self.situation, work.entry
-        (ready, _), changeover = self.ready(work), self.changeover(work)
+        (ready, _), changeover = self.ready(work), lane.changeover(work)
         has_begun = situation.has_begun(work) or self.is_over(work)
         hours = self.hours(situation.new, entry)
         is_behind = lane.is_late and exceeds(lane.free, hours.begins(entry.start, changeover))
@@ -180,7 +168,7 @@ class InSequence(CarryOver):
             ready, awaited = self.ready(work)
             if exceeds(ready, max(before.start, lane.free)):
                 cause = f"it waits for {awaited}"
-            elif exceeds(lane.free + self.changeover(work), before.start):
+            elif exceeds(lane.free + lane.changeover(work), before.start):
                 cause = f"{before.machine} is not ready for it sooner"
             if work.progress and not situation.is_past(start):
                 made, behind = work.progress[0], f" behind {lane.last.name}" if lane.last else ""
@@ -248,7 +236,7 @@ class InSequence(CarryOver):
     def _clashes(self, work: Work, times: Times, given: Work) -> bool:
         begins = given.start
         if not self.situation.has_begun(given):
-            changeover = self._between(given.entry.machine, self._product(work), given)
+            changeover = self._lanes[given.entry.machine].changeover(given, after=work)
             begins = self.hours(self.situation.new, given.entry).begins(begins, changeover)
         return exceeds(times[1], begins)
 
@@ -259,41 +247,6 @@ class InSequence(CarryOver):
         if work.is_pinned:
             return self.situation.has_begun(given)
         return _was_ahead(given, work) or not self.situation.is_past(times[0])
-
-    def _occupy(self, lane: Lane, work: Work) -> None:
-        planned, end = work.planned, work.entry.end
-        is_as_planned = planned is not None and planned.machine == work.entry.machine and not exceeds(end, planned.end)
-        lane.is_late = not is_as_planned or differs(planned.start, work.start) or (lane.is_late and lane.free > end)
-        lane.free, lane.last, lane.has_gap = max(lane.free, end), work, False
-        self._change_over(lane, work)
-
-    def _change_over(self, lane: Lane, work: Work) -> None:
-        situation, machine = self.situation, work.entry.machine
-        if (product := self._product(work)) is None:
-            return
-        if work.given is None and exceeds(situation.old.time.now, work.start):
-            product = set_up_after_fact(self._old_machines[machine], product, work.entry.end, situation.old.time.now)
-        lane.product = product
-        if situation.is_past(work.start) or self.is_over(work):
-            self._set_up(machine, lane.product)
-
-    def _set_up(self, machine: str, product: str | None) -> None:
-        if product is not None:
-            self.situation.machine_fields[machine]["initial_product"] = product
-
-    def _product(self, work: Work) -> str | None:
-        has_products = isinstance(self.situation.new.plant, ChangeoverPlant)
-        return self.situation.book.lots[work.orders[0]].makes if has_products else None
-
-    def changeover(self, work: Work) -> float:
-        """Before the work that is being settled."""
-        lane = self._lanes[work.entry.machine]
-        return 0.0 if lane.has_gap else self._between(work.entry.machine, lane.product, work)
-
-    def _between(self, machine: str, product: str | None, work: Work) -> float:
-        if product is None:
-            return 0.0
-        return self.situation.new.plant.changeover(self.situation.machines[machine], product, self._product(work))
 
 
 def _was_ahead(given: Work, work: Work) -> bool:

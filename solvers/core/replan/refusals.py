@@ -30,7 +30,8 @@ def give_way(carry: CarryOver, violations: Sequence[Violation], field: str, *, w
         if own:
             yielding.setdefault(own[-1], violation.detail)
         elif given:
-            faults.append(Fault(("fixed", field, given[-1]), f"fixed work: {violation.detail}{_remedy(works)}"))
+            remedy = _remedy(works) if len(set(violation.orders)) > 1 else ""
+            faults.append(Fault(("fixed", field, given[-1]), f"fixed work: {violation.detail}{remedy}"))
     if not yielding:
         raise InvalidRequest(faults) if faults else SolverError(f"no fixed work causes this: {violations[0].detail}")
     for work, reason in [*yielding.items(), *(_later(carry, yielding) if wholesale else ())]:
