@@ -24,7 +24,7 @@ A0, A1, B0, C0 = PLAN = ("A", 0, "M1", 0, 10), ("A", 1, "M2", 11, 15), ("B", 0, 
 
 def carried(request=SHOP, plan=PLAN, **body):
     """The fixed steps, the orders by id, and the warnings."""
-    data, _, warnings = replan(MODEL, request, schedule(*plan), body, Limits())
+    data, _, warnings, _ = replan(MODEL, request, schedule(*plan), body, Limits())
     fixed = {tuple(each.values()) for each in data["fixed"]["operations"]}
     return fixed, {each["id"]: each for each in data["orders"]}, " ".join(warnings)
 
