@@ -1,7 +1,7 @@
 """The orders of the next request, as they will be posted."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from solvers.core.faults import Fault, Path, repeated
@@ -26,6 +26,7 @@ class OrderBook:
         """For a fault of any other order."""
         self._edits: dict[str, Posted] = defaultdict(dict)
         self._apart: dict[str, list[str]] = {}
+        self._sequences: list[Sequence[str]] = []
         self._products = {_id(each): each for each in _records(body.plant or posted["plant"], "products")}
         self.lots: dict[str, Any] = {}
         """By id, with their products' fields: as the new request has them, or else as the old one had."""
@@ -82,6 +83,10 @@ class OrderBook:
         """Post it with this quantity, and as much less of whatever is given for the whole quantity."""
         self.edit(lot, **self._as_lot(lot, quantity))
 
+    def reorder(self, ids: Sequence[str]) -> None:
+        """Post those of these orders that stay in this order, in the places that they would take."""
+        self._sequences.append(ids)
+
     def set_apart(self, lot: str) -> None:
         """Post each lot of its order as an order, so that one can change or go without the others."""
         if (owner := self.owner(lot)) == lot:
@@ -102,7 +107,12 @@ class OrderBook:
         """These orders. Those that stay though they were removed come first, as their work does."""
         orders = {name: order for name, order in self._old.items() if name in ids and name not in self._wanted}
         orders.update((name, order) for name, order in self._wanted.items() if name in ids)
-        return {name: self._linked(order, orders) | self._edits.get(name, {}) for name, order in orders.items()}
+        names, places = list(orders), {name: place for place, name in enumerate(orders)}
+        for sequence in self._sequences:
+            staying = [name for name in sequence if name in places]
+            for place, name in zip(sorted(map(places.__getitem__, staying)), staying, strict=True):
+                names[place], places[name] = name, place
+        return {name: self._linked(orders[name], orders) | self._edits.get(name, {}) for name in names}
 
     def after(self, order: Posted) -> list[str]:
         """The orders that a posted one waits for."""
