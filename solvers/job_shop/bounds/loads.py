@@ -14,8 +14,9 @@ from solvers.core.search.budget import Budget
 from solvers.core.search.heap import ENTRY, pop, push
 from solvers.core.search.jit import Floats, Ints, hot
 from solvers.core.search.records import Records
-from solvers.core.time.arrays import Calendars, always_open, calendar_key, calendars_of
+from solvers.core.time.arrays import always_open, calendar_key, calendars_of
 from solvers.core.time.calendar import Calendar
+from solvers.core.time.horizon import plant_calendars
 from solvers.core.time.open_time import OpenTime
 from solvers.core.tolerance import EPS, ROUNDING
 from solvers.job_shop.arrays.reading import Problem
@@ -23,7 +24,6 @@ from solvers.job_shop.arrays.shop import Shop
 
 MOST_SUBSET_TESTS = 300_000
 """Between the sets of machines that steps may use. Past it, the lightest sets are not tried as groups."""
-_NEVER_CLOSED = calendars_of([Calendar()])
 
 
 class Jobs(NamedTuple):
@@ -69,7 +69,7 @@ def _places_by_range(steps: Records, name: str) -> Iterator[tuple[slice, Ints]]:
 def _of_machines(problem: Problem, jobs: Jobs, longest_work: float) -> Iterator[float]:
     """A group's load is the steps that can go nowhere else."""
     shop, machines = problem.shop, problem.request.plant.machines
-    usable = shop.options["machine"].tolist()
+    usable, calendars = shop.options["machine"].tolist(), plant_calendars(problem.request)
     confined: dict[frozenset[int], list[Ints]] = defaultdict(list)
     for options, places in _places_by_range(shop.steps[jobs.steps], "option"):
         confined[frozenset(usable[options])].append(places)
@@ -85,7 +85,8 @@ def _of_machines(problem: Problem, jobs: Jobs, longest_work: float) -> Iterator[
         sets = [group] if len(group) == 1 else filter(group.issuperset, confined)
         if held := [places for each in sets for places in confined.get(each, ())]:
             own = jobs.among(np.concatenate(held))
-            yield _preemptive(own, OpenTime(_some(shop.calendars, sorted(group)), longest_work=longest_work))
+            theirs = calendars_of(calendars[machines[index].id] for index in group)
+            yield _preemptive(own, OpenTime(theirs, longest_work=longest_work))
             if len(own.steps) >= (count := len(group)) > 1:
                 # Each machine has a first step and a last (Carlier, 1987).
                 ends = sum(np.partition(times, count - 1)[:count].sum() for times in (own.heads, own.tails))
@@ -105,18 +106,15 @@ def _of_resources(problem: Problem, jobs: Jobs, longest_work: float) -> Iterator
     firsts = {key: index for index, key in reversed(list(enumerate(keys)))}
     calendars = np.array([firsts[key] for key in keys])[shop.options["calendar"]]
     least, most = (_by_options(extreme, shop, calendars) for extreme in (np.minimum, np.maximum))
+    of_all, always = OpenTime(shop.calendars, longest_work=longest_work), OpenTime(calendars_of([Calendar()]))
     for held in holders.values():
         own = jobs.among(np.concatenate([places for places, _ in held]))
         shares = np.repeat([share for _, share in held], [len(places) for places, _ in held])
         is_one = (calendar := least[own.steps].min()) == most[own.steps].max()
-        hours = OpenTime(_some(shop.calendars, [calendar]) if is_one else _NEVER_CLOSED, longest_work=longest_work)
+        hours = of_all.at_rates(1.0 * (np.arange(len(keys)) == calendar)) if is_one else always
         yield _preemptive(own._replace(work=own.work * shares), hours)
         if (exclusive := (shares > 0.5 + EPS)).any() and shares.min() < 1:
             yield _preemptive(own.among(exclusive), hours)
-
-
-def _some(calendars: Calendars, chosen: list[int]) -> Calendars:
-    return calendars._replace(opens=calendars.opens[chosen], machines=calendars.machines[chosen])
 
 
 def _preemptive(jobs: Jobs, hours: OpenTime) -> float:
