@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from solvers.core.check.gantt import ResourceLoad, Span
-from solvers.job_shop.check.blocks import blocks_by_machine
+from solvers.job_shop.check.blocks import checked_blocks
 from solvers.job_shop.check.resources import holds_by_resource, load_of
 from solvers.job_shop.schema import ShopOrder, ShopRequest, ShopSchedule
 
 
 def spans(request: ShopRequest, schedule: ShopSchedule) -> Iterator[Span]:
-    for block in chain.from_iterable(blocks_by_machine(request, schedule)):
+    for block in chain.from_iterable(checked_blocks(request, schedule)):
         order, operation, changeover = block.order, block.operation, block.changeover
         row, start, names = operation.machine, operation.start, [order.id]
         if changeover > 0:
@@ -31,9 +31,7 @@ def _describe(place: int, order: ShopOrder) -> dict[str, Any]:
 
 def loads(request: ShopRequest, schedule: ShopSchedule) -> Iterator[ResourceLoad]:
     plant = request.plant
-    holds = holds_by_resource(
-        plant, chain.from_iterable(blocks_by_machine(request, schedule) if plant.resources else ())
-    )
+    holds = holds_by_resource(plant, chain.from_iterable(checked_blocks(request, schedule) if plant.resources else ()))
     for resource in plant.resources:
         edges, held, absent = load_of(resource, holds[resource.id])
         levels = np.column_stack([held, absent]).round(9)

@@ -11,6 +11,8 @@ from solvers.core.check.hours import Hours, hours_of
 from solvers.core.request.envelope import once_per_request
 from solvers.job_shop.schema import ShopMachine, ShopOperation, ShopOrder, ShopRequest, ShopSchedule, ShopStep
 
+_NONE: frozenset[str] = frozenset()
+
 
 class Block(NamedTuple):
     """A step with the changeover that comes directly before it."""
@@ -57,7 +59,7 @@ class SharedHours:
         return {name: self._kept[name] for name, amount in needs.items() if amount and name in self._kept}
 
     def calendars(self, needs: Mapping[str, float]) -> frozenset[str]:
-        return frozenset(self.crew(needs).values() if needs and self._kept else ())
+        return frozenset(self.crew(needs).values()) if needs and self._kept else _NONE
 
 
 @once_per_request
@@ -65,8 +67,20 @@ def shared_hours(request: ShopRequest) -> SharedHours:
     return SharedHours(request)
 
 
+@once_per_request
+def _last_read(request: ShopRequest) -> list[tuple[ShopSchedule, list[list[Block]]]]:
+    return []
+
+
+def checked_blocks(request: ShopRequest, schedule: ShopSchedule) -> list[list[Block]]:
+    """`blocks_by_machine` for the bars and the reasons, which spares reading a schedule again after its check."""
+    kept = [blocks for last, blocks in _last_read(request) if last is schedule]
+    return kept[0] if kept else blocks_by_machine(request, schedule)
+
+
 def blocks_by_machine(request: ShopRequest, schedule: ShopSchedule) -> list[list[Block]]:
     """As `plant.machines`. Operations of unknown orders, steps or machines are left out."""
+    _last_read(request).clear()
     plant, shared, fixed, now = request.plant, shared_hours(request), fixed_work_of(request), request.time.now
     orders = {order.id: order for order in request.orders}
     operations = defaultdict(list)
@@ -75,13 +89,13 @@ def blocks_by_machine(request: ShopRequest, schedule: ShopSchedule) -> list[list
             operations[operation.machine].append(operation)
     found = []
     for machine in plant.machines:
-        blocks, product = [], machine.initial_product
+        blocks, product, own = [], machine.initial_product, shared.on(machine.id, _NONE)
         # By midpoint, so that a step of no length sorts rightly beside one that starts a rounding error sooner.
         for operation in sorted(operations[machine.id], key=lambda each: each.start + each.end):
             order = orders[operation.order]
             step, makes = order.route[operation.step], order.makes
             also = shared.calendars(step.needs)
-            hours = changing = shared.on(machine.id, also)
+            hours = changing = shared.on(machine.id, also) if also else own
             begins, is_fact = operation.start, operation.start < now and fixed.is_fact(operation)
             before = None if is_fact else product
             if changeover := plant.changeover(machine, before, makes):
@@ -90,6 +104,7 @@ def blocks_by_machine(request: ShopRequest, schedule: ShopSchedule) -> list[list
             blocks.append(Block(machine, order, step, operation, hours, before, changeover, changing, begins, is_fact))
             product = set_up_after_fact(machine, makes, operation.end, now) if is_fact else makes
         found.append(blocks)
+    _last_read(request)[:] = [(schedule, found)]
     return found
 
 

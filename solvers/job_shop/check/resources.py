@@ -1,7 +1,10 @@
 """How much of each resource a schedule holds, and when."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +13,9 @@ from solvers.core.time.windows import Array
 from solvers.core.tolerance import EPS
 from solvers.job_shop.check.blocks import Block
 from solvers.job_shop.schema import ShopPlant, ShopResource
+
+MOST_SCANNED = 1000
+"""The holds that one search for holders looks at."""
 
 
 class Hold(NamedTuple):
@@ -67,17 +73,18 @@ class Holders:
     """Finds who held a resource in a stretch of time."""
 
     def __init__(self, holds: list[Hold]) -> None:
-        self._holds = sorted(holds)
-        self._starts, self._ends = np.array([hold[:2] for hold in self._holds], np.float64).reshape(-1, 2).T.copy()
-        self._reached = np.maximum.accumulate(self._ends)
+        self._holds = sorted(holds, key=attrgetter("start"))
+        self._starts = [hold.start for hold in self._holds]
+        self._reached = list(accumulate((hold.end for hold in self._holds), max))
 
     def between(self, start: float, end: float, most: int, but: str | None = None) -> list[str]:
-        """The last few orders to take it."""
-        first, past = self._reached.searchsorted(start, "right"), self._starts.searchsorted(end)
+        """The last few orders to take it, and the first, as one long hold may lie behind thousands that are over."""
+        met = range(bisect_right(self._reached, start), bisect_left(self._starts, end))
         found: dict[str, None] = {}
-        for place in first + np.flatnonzero(self._ends[first:past] > start)[::-1]:
-            if (order := self._holds[place].order) != but:
-                found[order] = None
-            if len(found) == most:
-                break
+        for place in chain(met[:0:-1][:MOST_SCANNED], met[:1]):
+            hold = self._holds[place]
+            if hold.end > start and hold.order != but:
+                found[hold.order] = None
+                if len(found) == most:
+                    break
         return list(found)[::-1]
