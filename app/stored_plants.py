@@ -190,15 +190,15 @@ def changed_meanings(plant: Json, data: Json, request: Request) -> Iterator[str]
 
 
 def _with_numbered_instants(data: Any, request: Request) -> list[str]:
-    """The ids of the machines and calendars that count one from the start."""
+    """The ids of the machines, calendars and resources that count one from the start."""
     machines = [reduce(getitem, path, data) for path, _, _ in request.placed_machines()]
 
     def instants(holder: Any) -> Iterator[object]:
         yield holder.get("available_from")
-        for window in holder.get("downtime") or holder.get("overtime") or ():
-            yield from window.values()
+        for window in holder.get("downtime") or holder.get("overtime") or holder.get("absences") or ():
+            yield from (window["start"], window["end"])
 
-    holders = [*machines, *(data["plant"].get("calendars") or ())]
+    holders = [*machines, *(data["plant"].get("calendars") or ()), *(data["plant"].get("resources") or ())]
     return [str(each["id"]) for each in holders if any(at and not isinstance(at, str) for at in instants(each))]
 
 

@@ -82,7 +82,6 @@ def example() -> dict[str, Any]:
             "calendar": "two-shift",
             "when_closed": "pause",
             "machines": machines,
-            "default_changeover": 0,
             "resources": [
                 {"id": "Operators", "capacity": 3, "absences": [training]},
                 {"id": "Setter"},
@@ -108,11 +107,11 @@ def _orders(rng: random.Random) -> list[dict[str, Any]]:
         return orders[-1]["id"]
 
     for due in _DUE_DAYS[3:]:
-        pumps = rng.choice([16, 20, 24, 30])
+        pumps = rng.choice([30, 36, 40, 48])
         parts = [add("Shaft", pumps), add("Gear", 2 * pumps), add("Housing", pumps)]
         add("Pump", pumps, after=parts, due=due, weight=3)
     for _ in range(14):
         product = rng.choice(["Shaft", "Gear", "Housing", "Flange", "Flange"])
         castings = {"release": "2027-01-12T10:00"} if product == "Housing" else {}
-        add(product, rng.randint(4, 12) * 5, due=rng.choice(_DUE_DAYS[:5]), **castings)
+        add(product, rng.randint(4, 12) * 10, due=rng.choice(_DUE_DAYS[:5]), **castings)
     return orders

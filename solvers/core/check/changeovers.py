@@ -1,6 +1,6 @@
 """Changeovers as the checkers see them: what a machine is set up for, the KPIs, and the gaps in the tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from solvers.core.check.warnings import NAMED
@@ -27,8 +27,11 @@ def changeover_kpis(changeovers: Iterable[float]) -> dict[str, float]:
     return {"changeover_time": sum(times), "changeovers": len(times)}
 
 
-def table_warnings(request: Request, changes: Iterable[Change]) -> Iterator[str]:
-    """For a request with a `ChangeoverPlant`, whose orders say what product each `makes`."""
+def table_warnings(request: Request, changes: Iterable[Change], exempt: Collection[str] = ()) -> Iterator[str]:
+    """For a request with a `ChangeoverPlant`, whose orders say what product each `makes`.
+
+    No table need name the `exempt` products.
+    """
     plant: ChangeoverPlant = request.plant
     if not any(plant.tables):
         return
@@ -38,7 +41,7 @@ def table_warnings(request: Request, changes: Iterable[Change]) -> Iterator[str]
             f"The plan uses {counted(len(pairs), 'changeover')} that no table gives, and so allows no time for: "
             f"{listed(pairs, most=NAMED)}. Add each to a table, or set default_changeover."
         )
-    if unnamed:
+    if unnamed := [name for name in unnamed if name not in exempt]:
         gaps.append(
             f"No changeover table names product {listed(unnamed)}, so "
             f"default_changeover ({number(plant.default_changeover)}) applies. Check the spelling."

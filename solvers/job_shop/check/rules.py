@@ -64,9 +64,18 @@ def check(request: ShopRequest, schedule: ShopSchedule) -> Verdict:
         **audit.utilisations(totals["makespan"]),
         **_resource_kpis(plant.resources, loads, totals["makespan"]),
     }
-    changes = ((block.machine, block.product_before, block.order.makes) for block in blocks)
     objective = objective_of(request, kpis) if is_whole else None
-    return audit.verdict(objective, kpis, outcomes(request.orders, completion), table_warnings(request, changes))
+    return audit.verdict(objective, kpis, outcomes(request.orders, completion), _warnings(request, blocks))
+
+
+def _warnings(request: ShopRequest, blocks: list[Block]) -> Iterator[str]:
+    """Where only some machines have a table, the others are taken to need none."""
+    if not any(request.plant.tables):
+        return iter(())
+    tabled = blocks if request.plant.changeovers else [block for block in blocks if block.machine.changeovers]
+    changes = ((block.machine, block.product_before, block.order.makes) for block in tabled)
+    exempt = {order.makes for order in request.orders} - {block.order.makes for block in tabled}
+    return table_warnings(request, changes, exempt)
 
 
 def _check_names(audit: Audit, request: ShopRequest, schedule: ShopSchedule) -> None:

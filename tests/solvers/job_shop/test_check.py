@@ -144,3 +144,11 @@ def test_fixed_steps_that_cannot_hold_are_refused(request_, words):
         solvers.check(request_, schedule())
     (fault,) = caught.value.faults
     assert "/fixed/operations/" in fault.pointer and words in fault.detail
+
+
+def test_only_machines_with_a_table_warn_of_its_gaps():
+    machines = [{"id": "M1", "changeovers": {"A": {"B": 1}}}, "M2"]
+    request = problem([order(name, step("M1" if name in "ABC" else "M2", 1)) for name in "ABCDE"], machines)
+    plan = [(name, 0, "M1" if name in "ABC" else "M2", 2 * at, 2 * at + 1) for at, name in enumerate("ABCDE")]
+    (warning,) = solvers.check(request, schedule(*plan)).warnings
+    assert "no time for: B → C. " in warning and "names product C, so" in warning
