@@ -11,10 +11,13 @@ from solvers.job_shop.methods import METHODS
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
 CHECK_SECONDS_PER_STEP = 3e-5
+EXPLAINING_SECONDS = 1e-4
+"""For each order that may be late."""
 
 
 def _finishing_seconds(request: ShopRequest) -> float:
-    return CHECK_SECONDS_PER_STEP * sum(len(order.route) for order in request.orders)
+    steps, dated = sum(len(order.route) for order in request.orders), sum(o.due is not None for o in request.orders)
+    return CHECK_SECONDS_PER_STEP * steps + EXPLAINING_SECONDS * dated
 
 
 MODEL = Model(
