@@ -1,7 +1,7 @@
 """What becomes of a shop's steps in a replan. Late work also pushes what follows it in a route, or needs its tools."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -134,7 +134,8 @@ class ShopCarryOver(InSequence):
             self._holding[name][work] = amount, "start"
         for name, amount in own.items():
             self._holding[name][work] = amount, "end"
-        return Counter(own) + Counter(setters) if setters else {name: each for name, each in own.items() if each}
+        both = own | {name: amount + own.get(name, 0.0) for name, amount in setters.items()}
+        return {name: amount for name, amount in both.items() if amount}
 
     @cached_property
     def _capacities(self) -> dict[str, float]:

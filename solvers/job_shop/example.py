@@ -5,7 +5,7 @@ from typing import Any
 
 _WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 _MONDAY = "2027-01-11"
-_DUE_DAYS = [f"2027-01-{day}" for day in (13, 14, 15, 18, 19, 20, 21, 22)]
+_DUE_DAYS = [f"2027-01-{day}" for day in (13, 14, 15, 18, 19, 20)]
 
 _MACHINES = {
     "Sawing": ["Saw"],
@@ -99,19 +99,19 @@ def example() -> dict[str, Any]:
 
 
 def _orders(rng: random.Random) -> list[dict[str, Any]]:
-    """Five batches of pumps, each after its parts, and spare parts for customers."""
+    """Spare parts for customers, and five batches of pumps, each after its parts."""
     orders: list[dict[str, Any]] = []
 
     def add(product: str, quantity: int, **more: Any) -> str:
         orders.append({"id": f"WO-{4101 + len(orders)}", "product": product, "quantity": quantity, **more})
         return orders[-1]["id"]
 
-    for due in _DUE_DAYS[3:]:
-        pumps = rng.choice([30, 36, 40, 48])
-        parts = [add("Shaft", pumps), add("Gear", 2 * pumps), add("Housing", pumps)]
-        add("Pump", pumps, after=parts, due=due, weight=3)
     for _ in range(14):
         product = rng.choice(["Shaft", "Gear", "Housing", "Flange", "Flange"])
         castings = {"release": "2027-01-12T10:00"} if product == "Housing" else {}
-        add(product, rng.randint(4, 12) * 10, due=rng.choice(_DUE_DAYS[:5]), **castings)
+        add(product, rng.randint(4, 12) * 10, due=rng.choice(_DUE_DAYS), **castings)
+    for due in _DUE_DAYS[1:]:
+        pumps = rng.choice([30, 36, 40, 48])
+        parts = [add("Shaft", pumps), add("Gear", 2 * pumps), add("Housing", pumps)]
+        add("Pump", pumps, after=parts, due=due, weight=3)
     return orders

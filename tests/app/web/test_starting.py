@@ -1,4 +1,5 @@
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -17,7 +18,7 @@ def solve(planner, client):
 def test_every_example_runs_from_the_page(planner, embedded):
     planner.open()
     for name, model in MODELS.items():
-        planner.page.get_by_role("radio", name=model.title).check()
+        planner.page.get_by_role("radio", name=re.compile(f"^{model.title}")).check()
         planner.page.get_by_label("Time limit").fill("0.3")
         planner.button("Run example").click()
         path = planner.job_path()

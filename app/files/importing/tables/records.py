@@ -124,6 +124,7 @@ class _Records:
             self._plan_what_is_open(
                 progress, dict(zip((at.number for at in sources), read[len(columns) :], strict=True))
             )
+            self._drop_links_to_finished_orders()
             if self.lines:
                 self.lines.number(self.rows, self.values, self.report)
             oddities.warn_of_orders(body, self.rows, assignment, self.values, self.context)
@@ -164,6 +165,15 @@ class _Records:
         open_orders.warn_of_open_quantities(self.body, self.rows, ordered, left, sources, self.report)
         if 0 in left:
             self._keep(self._with_their_steps([amount != 0 for amount in left]))
+
+    def _drop_links_to_finished_orders(self) -> None:
+        key, after = self.assignment.field("id"), self.assignment.field("after")
+        if not (key and after):
+            return
+        finished = self.body.texts(key.number) - {text_of(row.at(key.number)) for row in self.rows}
+        for links in self.values[after.number] if finished else ():
+            if isinstance(links, list):
+                links[:] = [name for name in links if str(name) not in finished]
 
     def _with_their_steps(self, kept: list[bool]) -> list[bool]:
         if not self.has_steps or (key := self.assignment.field("id")) is None:

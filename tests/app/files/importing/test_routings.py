@@ -73,6 +73,15 @@ def test_a_finished_step_is_left_out_of_its_route():
     assert "the step in row 2 is left out" in read.warnings[0]
 
 
+def test_no_order_waits_for_one_that_is_finished():
+    header = "Order,Work center,unit_time,Qty,Delivered,Status,Predecessors\n"
+    rows = 'A,Saw,1,5,0,Done,\nB,Saw,1,5,5,,\nC,Saw,1,5,0,,\nD,Saw,1,5,0,,"A, B, C"\n'
+    assert [(order["id"], order.get("after")) for order in orders_of(header + rows, SHOP)] == [
+        ("C", None),
+        ("D", ["C"]),
+    ]
+
+
 @pytest.mark.parametrize(
     ("text", "machines"),
     [("Machine,Work center\nS1,Saw\nM1,Mill\n", MACHINES), ("Work center\nSaw\n", [{"id": "Saw"}])],
