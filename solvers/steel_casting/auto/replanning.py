@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.core.search.budget import Budget
-from solvers.core.search.jit import Floats
+from solvers.core.search.jit import Bools, Floats, Ints
 from solvers.core.search.rng import Rng
 from solvers.steel_casting.arrays import Layout, casting_times, placed_steps, steps_of
 from solvers.steel_casting.auto.mending import mended_plans
@@ -31,6 +31,10 @@ class ReplanningSettings:
     aimed_share: float = 0.7
     """Of kicks, those that send a loose cast toward its ideal start. The others move any cast."""
     kicks_per_polish: int = 20
+    focus_tasks: int = 120
+    """So many are polished at a time, around one instant."""
+    first_work_share: float = 0.5
+    """Of those instants, the start of the free work, where most events fall. The others are where a task has moved."""
 
 
 def starts(request: CastingRequest, archive: Archive) -> list[Layout]:
@@ -69,12 +73,12 @@ class Replanning:
         share = settings.starts_share * (until - budget.fraction) / len(distinct)
         for layout in distinct:
             if self._goes_on(until) and self._start(layout):
-                self._search.polish(budget.fraction + share)
+                self._search.polish(budget.fraction + share, self._focus(layout))
         while self._goes_on(until) and self._start(archive.cheapest.layout):
             for _ in range(settings.kicks_per_polish):
                 if self._goes_on(until):
                     self._kick(until)
-            self._search.polish(until)
+            self._search.polish(until, self._focus(self._search.best_layout))
 
     def _goes_on(self, until: float) -> bool:
         return self._budget.lasts(until) and not self._archive.run.proved
@@ -92,13 +96,22 @@ class Replanning:
         way = layout.start[cast] - self._ideal[cast]
         self._search.kick(until, cast, float(self._ideal[cast] + np.floor(way * random.random() ** 2)))
 
+    def _focus(self, layout: Layout) -> Ints:
+        away = placed_steps(self._archive.shop, layout)[1][~self._at_home(layout)]
+        is_first = not len(away) or self._random.random() < self._settings.first_work_share
+        instant = layout.start.min() if is_first else self._random.choice(away)
+        return np.argsort(np.abs(layout.start - instant), kind="stable")[: self._settings.focus_tasks]
+
+    def _at_home(self, layout: Layout) -> Bools:
+        """By operation: whether it is on the machine that it had."""
+        assert self._archive.moves is not None
+        return self._archive.moves.homes.steps["machine"] == placed_steps(self._archive.shop, layout)[0]
+
     def _looseness(self, layout: Layout) -> Floats:
         """By cast: its cost, over what a move to another place in every queue would add."""
         archive, shop = self._archive, self._archive.shop
-        assert archive.moves is not None
-        homes, casts = archive.moves.homes.steps["machine"], shop.heats["cast"]
-        at_home = homes == placed_steps(shop, layout)[0]
-        moves = 1 + np.bincount(casts[steps_of(shop)[0]], at_home)
+        casts = shop.heats["cast"]
+        moves = 1 + np.bincount(casts[steps_of(shop)[0]], self._at_home(layout))
         lateness, (early, late) = (
             casting_times(shop, layout)[1] - shop.heats["due"],
             slopes(shop, archive.goal.penalties),

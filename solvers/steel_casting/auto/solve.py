@@ -180,7 +180,7 @@ class _Lane:
 
     def _shop_search(self, budget: Budget, report: Callable[[Layout], None]) -> ShopSearch:
         shop, moves = self._archive.shop, self._archive.moves
-        return ShopSearch(shop, self._rng, budget, report, homes=moves and moves.homes)
+        return ShopSearch(shop, self._rng, budget, report, homes=moves.homes if moves else None)
 
     def _take(self, layout: Layout) -> None:
         """Keep the front current, for a small part of the work."""

@@ -167,3 +167,24 @@ def test_fixed_work_that_breaks_a_rule_is_refused(fixed, place, words):
     (fault,) = refusal.value.faults
     assert fault.pointer == f"/fixed/operations/{place}"
     assert words in fault.detail
+
+
+@pytest.mark.parametrize("move_cost", [0, "auto"])
+def test_cancelling_the_last_heat_sends_no_cast_to_the_other_caster(move_cost):
+    heats = [heat(f"H{n}", f"K{n // 3}", 200 + 130 * (n // 3) + 50 * (n % 3), 40, 50) for n in range(45)]
+    problem = shop(heats, 2, 2, cast_setup=30, max_wait=25)
+    old = solved(problem, iterations=3000).result.schedule
+    result = solved(
+        problem | {"orders": heats[:-1]}, iterations=3000, seed=1, start_from=old, move_cost=move_cost
+    ).result
+    assert result.kpis["moved"] == 0
+
+
+def test_casts_leave_a_caster_that_is_down_for_long():
+    problem = shop([heat(f"H{n}", f"K{n // 2}", 20 + 10 * n) for n in range(12)], 2, 2, max_wait=0)
+    rows = [
+        (f"H{n}", name, 10 * n + at, 10 * n + at + 10) for n in range(12) for name, at in (("EAF1", 0), ("CC1", 10))
+    ]
+    problem["plant"]["stages"][1]["machines"][0]["downtime"] = [{"start": 0, "end": 10_000}]
+    result = solved(problem, iterations=500, start_from=schedule(*rows), move_cost="auto").result
+    assert result.objective == 0

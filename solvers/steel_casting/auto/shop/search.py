@@ -67,6 +67,10 @@ class ShopSettings:
     """Of that penalty, in `stages` steps over an annealing, and then in each of `last_raises`."""
     stages: int = 12
     last_raises: int = 4
+    priced_heat: float = 0.25
+    """With a move cost, `warm` is at least this share of it."""
+    priced_work_penalty: float = 0.0
+    """With a move cost, the share of the work penalty that is left."""
     move_penalty: float = 3.0
     """In the search on ties, an operation moved from `start_from` counts as waiting so many task lengths."""
 
@@ -93,7 +97,7 @@ class ShopSearch:
         self._annealing = Annealing(state, rng, self._tasks.copy(), runs, homes, moved, *empty_layout(shop))
         self._state = self._annealing.state[0]
         self._length = float(shop.tasks["shortest"].sum() / (len(shop.tasks) - shop.casts + len(shop.heats))) or 1.0
-        self._slope, self._violation, self._cold = 1.0, 1.0, settings.cold
+        self._slope, self._violation, self._warm, self._cold = 1.0, 1.0, settings.warm, settings.cold
         self._reported, self._reported_at = math.inf, 0
         self._enough = 0.0
         """Any cost below this ends an annealing."""
@@ -101,6 +105,10 @@ class ShopSearch:
     @property
     def best(self) -> float:
         return float(self._state["best"])
+
+    @property
+    def best_layout(self) -> Layout:
+        return Layout(self._annealing.best_machine.copy(), self._annealing.best_start.copy())
 
     @property
     def work(self) -> int:
@@ -116,6 +124,8 @@ class ShopSearch:
         self._slope = scale * (float(early + penalties.tardiness * heats["tardiness_cost"].mean()) / 2 or 1.0)
         large = len(self._tasks) > settings.many_tasks
         state["work_penalty"] = (settings.large_work_penalty if large else settings.work_penalty) * self._slope
+        state["work_penalty"] *= settings.priced_work_penalty if move_cost else 1.0
+        self._warm = max(settings.warm, settings.priced_heat * move_cost / (self._slope * self._length))
         state["best"] = self._reported = math.inf
         state["draws"], state["move_penalty"], self._cold = settings.draws, move_cost, settings.cold
         if not self._timing.time(layout, penalties):
@@ -143,15 +153,15 @@ class ShopSearch:
                 if moved or self._budget.interrupted:
                     break
             ceiling = before.value + paid + settings.keep_temperature * unit * self._random.exponential()
-            valid = self._cool(self._near_changes(old), settings.kick_sweeps, settings.warm, until)
+            valid = self._cool(self._near_changes(old), settings.kick_sweeps, self._warm, until)
             if valid and timing.value + self._paid_for_moves <= ceiling:
                 return
         timing.restore(before)
         recount(self._shop, timing.net, self._annealing)
 
-    def polish(self, until: float) -> None:
-        """A short annealing of a layout that is good already."""
-        self._cool(self._tasks, self._settings.short_sweeps, self._settings.warm, until)
+    def polish(self, until: float, focus: Ints | None = None) -> None:
+        """A short annealing of a layout that is good already; of all its tasks, or of these."""
+        self._cool(self._tasks if focus is None else focus, self._settings.short_sweeps, self._warm, until)
 
     def refine(self, until: float) -> None:
         """`polish`, and two kicks for each cast."""
@@ -261,4 +271,4 @@ class ShopSearch:
     def _pass_on(self) -> None:
         if self.best < self._reported:
             self._reported, self._reported_at = self.best, self.work
-            self._report(Layout(self._annealing.best_machine.copy(), self._annealing.best_start.copy()))
+            self._report(self.best_layout)
