@@ -158,6 +158,12 @@ def test_a_batch_that_the_new_oven_cannot_hold_is_freed():
     assert fixed(new) == [] and told(new, "Order B", "holds 5") and told(new, "Order C", "holds 5")
 
 
+def test_once_the_careful_rounds_are_spent_all_later_work_gives_way(monkeypatch):
+    monkeypatch.setattr("solvers.core.replan.replanning.CAREFUL_ROUNDS", 0)
+    new = replanned(*in_a_row("batch_ovens"), now=70, freeze=120, add_orders=[order("batch_ovens", "C", release=500)])
+    assert fixed(new) == [("B", "M1", 60, 120)] and told(new, "Order D", "from C on")
+
+
 @both_models
 def test_frozen_work_that_new_shifts_leave_no_room_for_is_freed(model):
     problem, schedule = in_a_row(model)
