@@ -40,7 +40,7 @@ class Phases:
     ) -> None:
         self._shop, self._incumbent, self._first, self._settings = shop, incumbent, first, settings
         self._budget, self._rng = budget, seeded(incumbent.run.seed, lane)
-        lengths = _lengths(shop, first)
+        lengths = batch_lengths(shop, first)
         self._flows_freely = first.batches["finish_start"].max() <= settings.free_flow * lengths.sum()
         self._size, self._length = len(first.batches), float(lengths.mean())
         self._unit = self._length * float(shop.orders["weight"].mean())
@@ -124,7 +124,7 @@ class Phases:
         return self._budget.fraction + share * (until - self._budget.fraction)
 
 
-def _lengths(shop: Shop, plan: Plan) -> Floats:
+def batch_lengths(shop: Shop, plan: Plan) -> Floats:
     """Each batch's time at the stage that it loads most."""
     family = shop.families[plan.batches["family"]]
     serial = plan.batches["units"] * np.maximum(family["fill"], family["finish"])

@@ -6,6 +6,7 @@ Temperatures are multiples of what it costs to delay an average order by an aver
 from typing import NamedTuple
 
 from solvers.battery_formation.auto.moves import MoveSettings
+from solvers.battery_formation.auto.repair.moves import RepairMoves
 from solvers.battery_formation.exact.branch_and_bound import BranchAndBoundSettings
 from solvers.core.objective import BlendSettings
 
@@ -55,10 +56,37 @@ class TieSettings(NamedTuple):
     """Of each round, on a tiny plant."""
 
 
+class RepairSettings(NamedTuple):
+    """Where moves from `start_from` have a price."""
+
+    moves: RepairMoves = RepairMoves()
+    rounds: tuple[tuple[float, float], ...] = (
+        (0.02, 0.1),
+        (0.08, 0.5),
+        (0.2, 1.0),
+        (0.3, 0.5),
+        (0.4, 2.0),
+        (0.7, 1.0),
+        (1.0, 0.2),
+    )
+    """Each one's share of the time that is left, and its first temperature in move costs."""
+    least_first: float = 1.0
+    """A move cost counts there as at least so many delays of an average order by an average batch."""
+    last: float = 0.03
+    """The last temperature, as a share of the first."""
+    tie_temperature: float = 0.1
+    """At the start of a round, in lengths of an average batch."""
+    afresh_below: float = 1.0
+    """A fresh plan is tried too if to move everything costs less than this share of the objective."""
+    afresh_share: float = 0.6
+    """Of the budget."""
+
+
 class AutoSettings(NamedTuple):
     moves: MoveSettings = MoveSettings()
     branch_and_bound: BranchAndBoundSettings = BranchAndBoundSettings()
     ties: TieSettings = TieSettings()
+    repair: RepairSettings = RepairSettings()
 
     probe: Anneal = Anneal(0.02, 2.0, 0.5)
     """It gives an early plan, and measures the speed."""

@@ -45,6 +45,13 @@ def time_plan(shop: Shop, plan: Plan, rule: np.int64) -> float:
 
 @hot
 def _time(shop: Shop, plan: Plan, rule: np.int64, floor: Floor, completion: Floats) -> float:
+    pass_through(shop, plan, rule, floor, completion)
+    return _total_cost(shop, plan, completion)
+
+
+@inline
+def pass_through(shop: Shop, plan: Plan, rule: np.int64, floor: Floor, completion: Floats) -> None:
+    """Send the batches over an empty floor, and write their times and the orders' completions."""
     count = len(plan.batches)
     clock, position, turn, previous = floor.clock[0], 0, 0, 0
     while turn < count:
@@ -59,7 +66,6 @@ def _time(shop: Shop, plan: Plan, rule: np.int64, floor: Floor, completion: Floa
         plan.batches[previous].idle_after = batch.finish_start - free
         batch.turn, batch.idle_after, previous = turn, np.inf, leaving
         turn += 1
-    return _total_cost(shop, plan, completion)
 
 
 @inline

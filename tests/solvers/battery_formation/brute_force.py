@@ -24,17 +24,23 @@ def best_on_shifts(seed, mode):
 
 def best_terms(posted):
     """The least tardiness, then plant time, then flow time."""
+    return min(terms for terms, _ in every_schedule(posted))
+
+
+def every_schedule(posted):
+    """With its terms. Each batch is as early as it can be."""
     plant = posted["plant"]
     filler, finisher, *baths = map(_placer, (plant["filler"], plant["finisher"], *plant["baths"]))
     units = [index for index, order in enumerate(posted["orders"]) for _ in range(order["quantity"])]
-    return min(
-        _terms(posted, batches, (filler, finisher, baths), taken, turns)
+    timed = (
+        _timed(posted, batches, (filler, finisher, baths), taken, turns)
         for sequence in set(permutations(units))
         for batches in _cuts(sequence)
         if all(_fits(posted, batch) for batch in batches)
         for taken in product(range(len(baths)), repeat=len(batches))
         for turns in permutations(range(len(batches)))
     )
+    return filter(None, timed)
 
 
 def _cuts(sequence):
@@ -74,27 +80,34 @@ def _placer(machine):
     return cache(hour_by_hour if "meta" in machine else around_downtime)
 
 
-def _terms(posted, batches, placers, baths, turns):
+def _timed(posted, batches, placers, baths, turns):
     (fill, finish, charge), orders = placers, posted["orders"]
     filler = finisher = entered = charging = 0
     free, charged, ends = dict.fromkeys(baths, 0), {}, {}
+    written = [{} for _ in batches]
     for leaving in turns:
         while entered <= leaving:
             batch, bath, family = batches[entered], baths[entered], _family(posted, batches[entered][0])
             if free[bath] is None:
-                return (math.inf,)
+                return None
             release = max(orders[index]["release"] for index in batch)
-            _, filled = fill(max(filler, release), len(batch) * family["fill_time"])
+            fill_start, filled = fill(max(filler, release), len(batch) * family["fill_time"])
             filler, charged[entered] = charge[bath](max(filled, free[bath]), family["charge_time"])
+            lines = [{"order": orders[index]["id"], "quantity": len(list(run))} for index, run in groupby(batch)]
+            written[entered] = {"fill_start": fill_start, "charge_start": filler, "contents": lines}
             free[bath], entered, charging = None, entered + 1, charging + family["charge_time"]
         each = _family(posted, batches[leaving][0])["finish_time"]
         free[baths[leaving]], finisher = finish(max(finisher, charged[leaving]), each * len(batches[leaving]))
         if finisher == math.inf:
-            return (math.inf,)
+            return None
+        written[leaving] |= {
+            "bath": posted["plant"]["baths"][baths[leaving]]["id"],
+            "finish_start": free[baths[leaving]],
+        }
         pauses = posted["plant"]["finisher"].get("when_closed") == "pause"
         for through, index in enumerate(batches[leaving], 1):
             start = free[baths[leaving]]
             ends[index] = finish(start, through * each)[1] if pauses else start + through * each
     tardiness = sum(order["weight"] * max(0, ends[index] - order["due"]) for index, order in enumerate(orders))
     flow = sum(order["weight"] * (ends[index] - max(0, order["release"])) for index, order in enumerate(orders))
-    return round(tardiness, 9), round(finisher + charging, 9), flow
+    return (round(tardiness, 9), round(finisher + charging, 9), flow), written
