@@ -128,7 +128,7 @@ def _cross_baths(draft: Draft, first: int, one: int, other: int) -> None:
 def _free_baths(draft: Draft, first: int, last: int, bath: int, with_turns: bool) -> None:
     """The batches of one bath, or of any, take the best. A bath that is down holds up the line until all have left."""
     for batch in draft.batches[first : last + 1]:
-        if bath in (ANY_BATH, batch.bath):
+        if bath in (ANY_BATH, np.int64(batch.bath)):
             batch.wanted_bath, batch.rank = ANY_BATH, AS_CHARGED if with_turns else batch.rank
 
 

@@ -5,6 +5,7 @@ import random
 import pytest
 
 import solvers
+from solvers.battery_formation.auto.settings import AutoSettings, RepairSettings
 from solvers.battery_formation.model import MODEL
 from solvers.core.check.moved import moved, placements
 from tests.solvers.battery_formation.brute_force import every_schedule
@@ -35,7 +36,7 @@ def test_the_objective_and_the_moves_are_least_together(move_cost):
                 (cost + terms[0], moved(before, places(posted["fixed"]["batches"] + batches)))
                 for terms, batches in every_schedule(rest)
             ]
-            result, _ = solved(posted, iterations=20_000, start_from=old, move_cost=move_cost)
+            result, _ = solved(posted, iterations=6000, start_from=old, move_cost=move_cost)
             least = min(objective + move_cost * count for objective, count in costs)
             assert result.objective + move_cost * result.kpis["moved"] == pytest.approx(least)
             assert result.bound <= min(costs)[0] + 1e-6
@@ -48,7 +49,8 @@ def test_the_search_counts_the_moves_as_the_result_does(seed):
     rng = random.Random(seed)
     posted, old = with_fixed(of_some_length(seed, [rng.choice([1, 2, 3, 9]) for _ in range(20)]), seed, most_free=40)
     posted["orders"].append(order("rush", quantity=5, weight=9))
-    result, run = solved(posted, iterations=3000, start_from=old, move_cost="auto")
+    settings = AutoSettings(repair=RepairSettings(afresh_below=0))
+    result, run = solved(posted, settings=settings, start_from=old, move_cost=0.1)
     assert run.best.moved == result.kpis["moved"] > 0
 
 

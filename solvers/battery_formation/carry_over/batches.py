@@ -1,0 +1,113 @@
+"""Which batches stay fixed, and how many units each order has left."""
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+
+from solvers.battery_formation.carry_over.given import replace_planned
+from solvers.battery_formation.carry_over.progress import finishing_limits
+from solvers.battery_formation.carry_over.pushing import Pass, Stop
+from solvers.battery_formation.carry_over.stages import Stages
+from solvers.battery_formation.fixed import units_in
+from solvers.battery_formation.schema import FormationBatch, FormationLine
+from solvers.core.replan.carry_over import CarryOver
+from solvers.core.replan.work import Work
+
+
+class FormationCarryOver(CarryOver):
+    def settle(self) -> None:
+        situation = self.situation
+        replace_planned(self)
+        while stops := (timed := Pass(situation, self._stages, finishing_limits(self, self._stages))).run():
+            for stop in stops:
+                self._stop(stop)
+        for work, times, remarks in timed.outcomes():
+            work.change(fill_start=times[0][0], charge_start=times[1][0], finish_start=times[2][0])
+            self._stages.note(work.entry, times)
+            for remark in remarks:
+                self.tell(work, remark)
+            if not situation.has_begun(work):
+                self.withdraw(work)
+        for work in situation.works:
+            work.is_gone = work.is_gone or (self.is_over(work) and not self._is_reported(work))
+        self._trim_orders()
+
+    def end(self, entry: FormationBatch) -> float:
+        return self._stages.times(entry)[2][1]
+
+    def keys(self, entry: FormationBatch) -> Iterable[Hashable]:
+        """None, since batches share orders. `replace_planned` goes by the units."""
+        return ()
+
+    def without(self, entry: FormationBatch, orders: set[str]) -> FormationBatch | None:
+        rest = [line for line in entry.contents if line.order not in orders]
+        return entry.model_copy(update={"contents": rest}) if rest else None
+
+    def is_done(self, order: str) -> bool:
+        """The plan holds all units of an old order, but the body may give only some of a new one's."""
+        if not super().is_done(order):
+            return False
+        held = units_in(work.entry for work in self.works_of[order])[order]
+        return order in self._old_quantities or held >= self.situation.book.quantity(order)
+
+    def refused(self, work: Work, reason: str) -> None:
+        super().refused(work, reason)
+        self._trim_orders()
+
+    @cached_property
+    def _stages(self) -> Stages:
+        return Stages(self.situation)
+
+    @cached_property
+    def _old_quantities(self) -> dict[str, int]:
+        return {order.id: order.quantity for order in self.situation.old.orders}
+
+    def _stop(self, stop: Stop) -> None:
+        """What has left the finisher by then stays made."""
+        work = stop.work
+        made, rest = _cut(work.entry.contents, stop.finished)
+        if made:
+            work.change(contents=made)
+            work = Work(work.entry.model_copy(update={"contents": rest}), work.planned, is_fixed=True)
+            self.situation.works.append(work)
+            del self.works_of
+        self.free(work, stop.reason)
+
+    def _is_reported(self, work: Work) -> bool:
+        """An order that the body lists, and also reports as made, stays with that batch and is not planned anew."""
+        book = self.situation.book
+        return any(
+            order in book.listed
+            and self.is_done(order)
+            and any(each.given is not None or each.progress for each in works)
+            for order in work.orders
+            if (works := self.works_of[order])
+        )
+
+    def _trim_orders(self) -> None:
+        """An order loses the units of its batches that are done. A removed one keeps only those that have begun."""
+        book, works = self.situation.book, self.situation.works
+        made = units_in(work.entry for work in works if work.is_gone and work.is_fixed)
+        held = units_in(work.entry for work in works if work.is_fixed and not work.is_gone)
+        for order in filter(book.is_removed, held):
+            book.edit(order, quantity=held[order])
+        for order, units in made.items():
+            if book.is_removed(order) or self.is_done(order):
+                continue
+            quantity = int(book.quantity(order))
+            if units >= quantity:
+                sentence = "the new quantity is no more than is done, so it is taken as what is left to make."
+                self.situation.notes.add(sentence, [order])
+                continue
+            book.edit(order, quantity=quantity - units)
+            if quantity != self._old_quantities.get(order, quantity):
+                self.situation.notes.add("the new quantity is taken to include the batches that are done.", [order])
+
+
+def _cut(contents: list[FormationLine], units: int) -> tuple[list[FormationLine], list[FormationLine]]:
+    """The first so many units, and the others."""
+    first, others = [], []
+    for line in contents:
+        taken, units = min(units, line.quantity), max(0, units - line.quantity)
+        first += [line.model_copy(update={"quantity": taken})] * (taken > 0)
+        others += [line.model_copy(update={"quantity": line.quantity - taken})] * (taken < line.quantity)
+    return first, others

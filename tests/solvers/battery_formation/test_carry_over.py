@@ -1,0 +1,113 @@
+"""What a replan fixes, and how many units it leaves each order."""
+
+import random
+
+import pytest
+
+import solvers
+from tests.solvers.battery_formation.plants import batch, machines, order, problem, untidy
+from tests.solvers.battery_formation.test_fixed import units_in
+from tests.solvers.core.replan.mornings import down, replanned, told
+
+ORDERS = [order("a", "A", 12), order("b", "B", 2), order("c", "A", 2), order("d", "A", 4)]
+PLAN = [
+    batch("B1", 0, 4, 14, ("a", 4)),
+    batch("B2", 4, 8, 22, ("a", 4)),
+    batch("B1", 8, 14, 30, ("a", 4)),
+    batch("B2", 14, 22, 38, ("b", 2), ("c", 2)),
+    batch("B1", 22, 30, 46, ("d", 4)),
+]
+
+
+def carried(when_closed="fit", **body):
+    """The fixed batches, the orders' quantities, and all of the replan."""
+    posted = problem(ORDERS, baths=2)
+    posted["plant"]["when_closed"] = when_closed
+    new = replanned(posted, {"batches": PLAN}, **body)
+    return new.data["fixed"]["batches"], {each["id"]: each["quantity"] for each in new.data["orders"]}, new
+
+
+def test_what_has_begun_or_is_frozen_is_fixed():
+    assert carried(now=5)[0] == PLAN[:2]
+    assert carried(now=5, freeze=4)[0] == PLAN[:3]
+
+
+def test_a_batch_that_is_done_leaves_its_order():
+    fixed, quantities, new = carried(now=31)
+    assert (fixed, quantities, new.warnings) == (PLAN[2:], {"a": 4, "b": 2, "c": 2, "d": 4}, [])
+    assert new.data["options"]["start_from"]["batches"] == PLAN[2:]
+
+
+def test_an_order_that_is_done_or_removed_stays_while_it_shares_a_batch():
+    assert carried(now=43)[1] == carried(now=40, remove_orders=["b"])[1] == {"b": 2, "c": 2, "d": 4}
+
+
+def test_a_removed_order_leaves_its_own_batches():
+    assert carried(now=5, freeze=10, remove_orders=["a", "b"])[0] == [batch("B2", 14, 22, 38, ("c", 2))]
+
+
+@pytest.mark.parametrize(("posted", "left", "words"), [(15, 7, "include the batches"), (5, 5, "left to make")])
+def test_a_new_quantity_counts_what_is_done(posted, left, words):
+    _, quantities, new = carried(now=31, add_orders=[order("a", "A", posted)])
+    assert quantities["a"] == left
+    assert told(new, "Order a", words)
+
+
+def test_slow_progress_pushes_the_batches_behind():
+    fixed, quantities, _ = carried(now=21, progress=[{"order": "a", "done": 1}])
+    assert [(each["charge_start"], each["finish_start"]) for each in fixed] == [(4, 19), (8, 27), (19, 35), (27, 43)]
+    assert quantities["a"] == 12
+
+
+def test_quick_progress_ends_a_batch_no_sooner_than_the_plan_allows():
+    assert told(carried(now=16, progress=[{"order": "a", "done": 3}])[2], "Order a", "actual times")
+
+
+def test_actual_times_replace_the_nearest_like_batch_and_push_the_others():
+    late = batch("B2", 4, 8, 25, ("a", 4))
+    fixed, _, _ = carried(now=15, fixed={"batches": [late]})
+    assert fixed == [PLAN[0], late, batch("B1", 8, 14, 33, ("a", 4)), batch("B2", 14, 25, 41, ("b", 2), ("c", 2))]
+
+
+def test_a_pin_takes_its_units_from_the_plan():
+    pin = batch("B1", 50, 60, 70, ("b", 1))
+    fixed, _, _ = carried(now=9, freeze=6, fixed={"batches": [pin]})
+    assert fixed == [*PLAN[:3], batch("B2", 14, 22, 38, ("b", 1), ("c", 2)), pin]
+
+
+@pytest.mark.parametrize(("machine", "kept"), [("fill", [0, 1]), ("B1", [1, 3]), ("B2", [0, 2])])
+def test_a_breakdown_frees_the_batches_that_it_hits(machine, kept):
+    fixed, quantities, new = carried(now=9, freeze=6, downtime=down(9, 25, machine))
+    assert (fixed, quantities["a"]) == ([PLAN[each] for each in kept], 12)
+    assert told(new, "planned anew", f"{machine} is down")
+
+
+def test_a_bath_that_pauses_resumes_and_pushes_the_rest():
+    fixed, _, new = carried("pause", now=9, downtime=down(9, 19, "B1"))
+    assert [(each["charge_start"], each["finish_start"]) for each in fixed] == [(4, 24), (8, 32), (24, 40)]
+    assert told(new, "pauses while B1 is down")
+
+
+def test_what_left_the_finisher_before_it_broke_is_made_and_charged_batches_wait():
+    fixed, quantities, _ = carried(now=19, downtime=down(19, 60, "pack"))
+    assert quantities["a"] == 10
+    assert [(each["charge_start"], each["finish_start"]) for each in fixed] == [(8, 60), (14, 68), (60, 76)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_along_a_chain_no_unit_is_lost_or_made_twice(seed):
+    rng, posted = random.Random(seed), untidy(seed, 12) | {"options": {"iterations": 50}}
+    plan = solvers.solve(posted).schedule
+    times = {name: each["finish_time"] for each in posted["plant"]["families"] for name in each["types"]}
+    for now in range(5, 60, 9):
+        finished = [
+            each
+            for each in plan["batches"]
+            for battery in {o["type"] for o in posted["orders"] if o["id"] == each["contents"][0]["order"]}
+            if each["finish_start"] + times[battery] * units_in([each]).total() <= now + 1e-9
+        ]
+        left = units_in(plan["batches"]) - units_in(finished)
+        downtime = down(now, now + 4, rng.choice(machines(posted)[:-1])["id"])
+        posted = replanned(posted, plan, now=now, freeze=rng.choice([0, 6]), downtime=downtime).data
+        plan = solvers.solve(posted).schedule
+        assert units_in(plan["batches"]) == left
