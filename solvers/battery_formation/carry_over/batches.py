@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 
 from solvers.battery_formation.carry_over.given import replace_planned
+from solvers.battery_formation.carry_over.overtaking import overtakers
 from solvers.battery_formation.carry_over.progress import finishing_limits
 from solvers.battery_formation.carry_over.pushing import Pass, Stop
 from solvers.battery_formation.carry_over.stages import Stages
@@ -17,7 +18,8 @@ class FormationCarryOver(CarryOver):
     def settle(self) -> None:
         situation = self.situation
         replace_planned(self)
-        while stops := (timed := Pass(situation, self._stages, finishing_limits(self, self._stages))).run():
+        self._fix_overtakers()
+        while stops := (timed := self._pass()).run():
             for stop in stops:
                 self._stop(stop)
         for work, times, remarks in timed.outcomes():
@@ -61,6 +63,20 @@ class FormationCarryOver(CarryOver):
     def _old_quantities(self) -> dict[str, int]:
         return {order.id: order.quantity for order in self.situation.old.orders}
 
+    def _pass(self) -> Pass:
+        return Pass(self.situation, self._stages, finishing_limits(self, self._stages))
+
+    def _fix_overtakers(self) -> None:
+        """Unless a breakdown upsets the fixed work anyway."""
+        works = overtakers(self)
+        for work in works:
+            work.is_fixed = True
+        is_upset = bool(works and self._pass().run())
+        for work in works:
+            work.is_fixed = not is_upset
+            if work.is_fixed:
+                self.tell(work, "fixed beyond the freeze, so that batches can leave the baths in the planned order.")
+
     def _stop(self, stop: Stop) -> None:
         """What has left the finisher by then stays made."""
         work = stop.work
@@ -69,7 +85,7 @@ class FormationCarryOver(CarryOver):
             work.change(contents=made)
             work = Work(work.entry.model_copy(update={"contents": rest}), work.planned, is_fixed=True)
             self.situation.works.append(work)
-            del self.works_of
+            vars(self).pop("works_of", None)
         self.free(work, stop.reason)
 
     def _is_reported(self, work: Work) -> bool:

@@ -1,7 +1,7 @@
 """One pass of the fixed batches down the line. Each keeps its bath and its turns, and waits for what is ahead of it."""
 
-import heapq
 import math
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -36,20 +36,20 @@ class Pass:
         self._times: dict[Work, Times] = {}
         self._remarks: dict[Work, list[str]] = defaultdict(list)
         self._stops: list[Stop] = []
+        self._in_use: set[str] = set()
 
     def run(self) -> list[Stop]:
         """The times hold only if no batch had to stop. A bath is unloaded when it is needed, or at the end."""
         works = [work for work in self._situation.works if work.is_fixed and not work.is_gone]
-        loaded: list[tuple[tuple[float, float], int, Work]] = []
-        in_use: set[str] = set()
-        for number, work in enumerate(sorted(works, key=lambda work: self._turn(work, FILLING))):
-            while work.entry.bath in in_use:
-                in_use.remove(self._unload(heapq.heappop(loaded)[2]))
+        turns = {work: self._turn(work, FINISHING) for work in works}
+        loaded: list[Work] = []
+        for work in sorted(works, key=lambda work: self._turn(work, FILLING)):
+            while work.entry.bath in self._in_use:
+                self._unload(loaded.pop(self._next_to_leave(loaded)))
             if self._load(work):
-                in_use.add(work.entry.bath)
-                heapq.heappush(loaded, (self._turn(work, FINISHING), number, work))
+                insort(loaded, work, key=turns.__getitem__)
         while loaded:
-            self._unload(heapq.heappop(loaded)[2])
+            self._unload(loaded.pop(self._next_to_leave(loaded)))
         return self._stops
 
     def outcomes(self) -> Iterator[tuple[Work, Times, list[str]]]:
@@ -73,14 +73,24 @@ class Pass:
         if not (filling and charging):
             return False
         self._times[work], self._free[filler] = [filling, charging], max(self._free[filler], charging[0])
+        self._in_use.add(bath)
         return True
 
-    def _unload(self, work: Work) -> str:
+    def _next_to_leave(self, loaded: list[Work]) -> int:
+        """The first, unless it has yet to start and would be in the way of a batch of the body's."""
+        first, (start, end) = loaded[0], self._stages.times(loaded[0].entry)[FINISHING]
+        ready = max(start, self._times[first][CHARGING][1], self._free[self._situation.new.plant.finisher.id])
+        if first.given is not None or self._situation.is_past(ready):
+            return 0
+        given = (place for place, work in enumerate(loaded) if work.given is not None)
+        return next((place for place in given if exceeds(ready + end - start, loaded[place].entry.finish_start)), 0)
+
+    def _unload(self, work: Work) -> None:
         _, bath, finisher = machines_of(self._situation.new, work.entry)
         if finishing := self._stage(work, FINISHING, max(self._times[work][CHARGING][1], self._free[finisher])):
             self._times[work].append(finishing)
             self._free[bath], self._free[finisher] = finishing[0], max(self._free[finisher], finishing[1])
-        return bath
+        self._in_use.remove(bath)
 
     def _stage(self, work: Work, stage: int, ready: float) -> tuple[float, float] | None:
         """Its start and end; None if the batch stops here."""

@@ -123,7 +123,9 @@ def packed(posted, size=100):
 def with_fixed(plain, seed, most_free):
     """A plan for other due dates, and a request that fixes all but its last few units. Some of them have begun."""
     rng = random.Random(seed)
-    other = plain | {"orders": [each | {"due": rng.randint(0, 30)} for each in plain["orders"]]}
+    other = plain | {
+        "orders": [each | {"due": rng.randint(0, 30), "weight": rng.randint(1, 9)} for each in plain["orders"]]
+    }
     old = solved(other, iterations=50).result.schedule
     fixed, free = list(old["batches"]), 0
     while len(fixed) > 1 and (free := free + sum(line["quantity"] for line in fixed[-1]["contents"])) <= most_free:

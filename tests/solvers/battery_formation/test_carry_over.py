@@ -5,7 +5,7 @@ import random
 import pytest
 
 import solvers
-from tests.solvers.battery_formation.plants import batch, machines, order, problem, untidy
+from tests.solvers.battery_formation.plants import batch, family, machines, order, problem, untidy
 from tests.solvers.battery_formation.test_fixed import units_in
 from tests.solvers.core.replan.mornings import down, replanned, told
 
@@ -30,6 +30,20 @@ def carried(when_closed="fit", **body):
 def test_what_has_begun_or_is_frozen_is_fixed():
     assert carried(now=5)[0] == PLAN[:2]
     assert carried(now=5, freeze=4)[0] == PLAN[:3]
+
+
+def test_a_batch_that_overtakes_fixed_work_is_fixed_with_it():
+    orders = [order("slow"), order("quick", "D"), order("last", "D")]
+    posted = problem(orders, [family(charge=50), family("G", types="D")], baths=2)
+    plan = [
+        batch("B1", 0, 1, 51, ("slow", 1)),
+        batch("B2", 1, 2, 12, ("quick", 1)),
+        batch("B2", 43, 44, 54, ("last", 1)),
+    ]
+    new = replanned(posted, {"batches": plan}, now=1)
+    assert new.data["fixed"]["batches"] == plan[:2]
+    assert told(new, "Order quick", "beyond the freeze")
+    assert replanned(posted, {"batches": plan}, now=1, unpin=["quick"]).data["fixed"]["batches"] == plan[:1]
 
 
 def test_a_batch_that_is_done_leaves_its_order():
@@ -67,6 +81,11 @@ def test_actual_times_replace_the_nearest_like_batch_and_push_the_others():
     late = batch("B2", 4, 8, 25, ("a", 4))
     fixed, _, _ = carried(now=15, fixed={"batches": [late]})
     assert fixed == [PLAN[0], late, batch("B1", 8, 14, 33, ("a", 4)), batch("B2", 14, 25, 41, ("b", 2), ("c", 2))]
+
+
+def test_a_given_turn_at_the_finisher_goes_before_a_planned_one():
+    late = batch("B2", 4, 8, 33, ("a", 4))
+    assert carried(now=9, fixed={"batches": [late]})[0] == [PLAN[0], late, batch("B1", 8, 14, 41, ("a", 4))]
 
 
 def test_a_pin_takes_its_units_from_the_plan():

@@ -40,7 +40,7 @@ def change(shop: Shop, draft: Draft, is_new: Bools, settings: RepairMoves, rng: 
     if kind == _SPLIT:
         return _split(shop, draft, one, other, settings, rng)
     if kind == _LEAD:
-        order = np.int64(_any_line(draft, batch, rng).order)
+        order = _order_of(_any_line(draft, batch, rng))
         return batch.past - batch.first > 1 and refill(shop, draft, batch, NO_ORDER, 0, order, 0, _toss(rng))
     if kind == _BATH:
         batch.wanted_bath, batch.rank = below(rng, shop.baths), AS_CHARGED if _toss(rng) else batch.rank
@@ -93,6 +93,12 @@ def _any_line(draft: Draft, batch: Record, rng: Rng) -> Record:
 
 
 @inline
+def _order_of(line: Record) -> int:
+    """Signed, as `NO_ORDER` is."""
+    return np.int64(line.order)  # type: ignore[return-value]
+
+
+@inline
 def _some_of(units: int, settings: RepairMoves, rng: Rng) -> int:
     return 1 + below(rng, units) if units and uniform(rng) < settings.in_part else units
 
@@ -136,7 +142,7 @@ def _free_baths(draft: Draft, first: int, last: int, bath: int, with_turns: bool
 def _split(shop: Shop, draft: Draft, one: int, other: int, settings: RepairMoves, rng: Rng) -> bool:
     """Units get a batch of their own."""
     count, line = draft.size[0].batches, _any_line(draft, draft.batches[one], rng)
-    order, units = np.int64(line.order), _some_of(line.units, settings, rng)
+    order, units = _order_of(line), _some_of(line.units, settings, rng)
     if count + 1 >= len(draft.batches) or units == draft.batches[one].units:
         return False
     new = draft.batches[count]
@@ -153,7 +159,7 @@ def _exchange(shop: Shop, draft: Draft, one: int, trades: bool, settings: Repair
     """Units go to another batch of their family, which may send some back."""
     giver, step = draft.batches[one], 1 if _toss(rng) else -1
     line, other = _any_line(draft, giver, rng), one + step
-    order, plan = np.int64(line.order), Plan(draft.lines, draft.batches)
+    order, plan = _order_of(line), Plan(draft.lines, draft.batches)
     while 0 <= other < draft.size[0].batches:
         suits = draft.batches[other].family == giver.family and (trades or room_for(shop, plan, other, order) > 0)
         if suits and uniform(rng) >= settings.further:
@@ -164,7 +170,7 @@ def _exchange(shop: Shop, draft: Draft, one: int, trades: bool, settings: Repair
     taker, returned, back = draft.batches[other], NO_ORDER, 0
     if trades:
         traded = _any_line(draft, taker, rng)
-        units, returned, back = line.units, np.int64(traded.order), traded.units
+        units, returned, back = line.units, _order_of(traded), traded.units
         if _toss(rng):
             units = back = min(units, back)
     else:
