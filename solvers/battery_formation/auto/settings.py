@@ -60,24 +60,16 @@ class RepairSettings(NamedTuple):
     """Where moves from `start_from` have a price."""
 
     moves: RepairMoves = RepairMoves()
-    rounds: tuple[tuple[float, float], ...] = (
-        (0.02, 0.1),
-        (0.08, 0.5),
-        (0.2, 1.0),
-        (0.3, 0.5),
-        (0.4, 2.0),
-        (0.7, 1.0),
-        (1.0, 0.2),
-    )
+    rounds: tuple[tuple[float, float], ...] = ((0.03, 0.02), (0.2, 0.1), (0.25, 0.2), (0.3, 0.05), (0.5, 0.3), (1, 0.1))
     """Each one's share of the time that is left, and its first temperature in move costs."""
-    least_first: float = 1.0
+    least_first: float = 5.0
     """A move cost counts there as at least so many delays of an average order by an average batch."""
     last: float = 0.03
     """The last temperature, as a share of the first."""
     tie_temperature: float = 0.1
     """At the start of a round, in lengths of an average batch."""
-    afresh_below: float = 1.0
-    """A fresh plan is tried too if to move everything costs less than this share of the objective."""
+    afresh_gain: float = 0.15
+    """What a fresh search is expected to gain over a repair, as a share of the objective that both begin with."""
     afresh_share: float = 0.6
     """Of the budget."""
 

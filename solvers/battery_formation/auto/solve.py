@@ -12,7 +12,7 @@ from solvers.battery_formation.auto.phases import Phases
 from solvers.battery_formation.auto.repair.rounds import Repair
 from solvers.battery_formation.auto.settings import AutoSettings, TieSettings
 from solvers.battery_formation.construct.dispatch import dispatched, in_full_baths
-from solvers.battery_formation.evaluate.timing import BY_RANK, FIRST_CHARGED, score_of
+from solvers.battery_formation.evaluate.timing import BY_RANK, FIRST_CHARGED, score_of, time_plan
 from solvers.battery_formation.exact import branch_and_bound
 from solvers.battery_formation.schema import FormationRequest, FormationSchedule
 from solvers.core.search.budget import Budget
@@ -70,7 +70,9 @@ def _repair(shop: Shop, repair: Repair, mended: Plan, unpriced: Incumbent[Plan],
     """The search on the objective alone goes first where its plan could pay, or it could prove the bound."""
     run, streams, fresh = unpriced.run, count(unpriced.run.threads), None
     repair.offer(mended)
-    if not run.proved and (repair.moves_are_cheap or branch_and_bound.suits(shop, settings.branch_and_bound)):
+    first = next(dispatched(shop))
+    least = min(time_plan(shop, first, FIRST_CHARGED), time_plan(shop, mended, BY_RANK))
+    if not run.proved and (repair.may_pay_afresh(least) or branch_and_bound.suits(shop, settings.branch_and_bound)):
         unpriced.offer(score_of(shop, mended, BY_RANK), mended)
         _dispatch(shop, unpriced)
         _search(shop, unpriced, settings, settings.repair.afresh_share)
@@ -124,6 +126,7 @@ def warm_up(request: FormationRequest | None) -> None:
     shop, incumbent = shop_of(sample), incumbent_of(sample, Run.for_warm_up(400))
     branch_and_bound.BranchAndBound(shop, incumbent, _DEFAULTS.branch_and_bound).search(incumbent.run.budget, 1.0)
     if request is None or request.options.move_cost:
+        time_plan(shop, next(dispatched(shop)), FIRST_CHARGED)
         repair = Repair(sample, shop, Run.for_warm_up(400), _DEFAULTS.repair)
         repair.offer(next(dispatched(shop)))
         repair.search(repair.incumbent.run.budget, seeded(0))

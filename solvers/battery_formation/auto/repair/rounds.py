@@ -37,10 +37,10 @@ class Repair:
         self._old = old_places(request, run)
         self.incumbent = Incumbent(run, partial(schedule_of, request), copy_of, self._moved)
 
-    @property
-    def moves_are_cheap(self) -> bool:
+    def may_pay_afresh(self, first: float) -> bool:
+        """Whether a search from a plan of this objective may gain what it costs to move everything."""
         everything = self._old.homes[:, : self._old.first_part[len(self._shop.orders)]].size
-        return self._run.move_cost * everything < self._settings.afresh_below * self.incumbent.objective
+        return self._run.move_cost * everything < self.incumbent.objective - (1 - self._settings.afresh_gain) * first
 
     def offer(self, plan: Plan) -> None:
         """Of a plan whose batches have their baths and ranks."""

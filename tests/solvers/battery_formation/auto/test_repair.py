@@ -1,5 +1,6 @@
 """The search where moves from `start_from` have a price."""
 
+import math
 import random
 
 import pytest
@@ -49,7 +50,7 @@ def test_the_search_counts_the_moves_as_the_result_does(seed):
     rng = random.Random(seed)
     posted, old = with_fixed(of_some_length(seed, [rng.choice([1, 2, 3, 9]) for _ in range(20)]), seed, most_free=40)
     posted["orders"].append(order("rush", quantity=5, weight=9))
-    settings = AutoSettings(repair=RepairSettings(afresh_below=0))
+    settings = AutoSettings(repair=RepairSettings(afresh_gain=-math.inf))
     result, run = solved(posted, settings=settings, start_from=old, move_cost=0.1)
     assert run.best.moved == result.kpis["moved"] > 0
 
