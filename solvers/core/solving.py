@@ -111,9 +111,11 @@ class Solve:
         `settings` replace those of the method's engines, for tests and benchmarks.
         """
         model, request, run = self._model, self._free.request, self.run
-        self._prepare(max(request.time.now, model.rough_end(request)) if horizon_of(request) < math.inf else 0.0)
-        if request.options.start_from is not None:
+        if horizon_of(request) < math.inf:
+            extend_horizon(request, max(request.time.now, model.rough_end(request)))
+        if request.options.start_from is not None:  # before the bound, so that there is a schedule at once
             self._start_from(self._request.options.start_from)
+        self._bound()
         if self._earlier:
             self._resume(self._earlier)
         while not (run.best and self._nothing_left()):
@@ -125,7 +127,8 @@ class Solve:
             run.start = run.best.build() if run.best else None
             if not run.proved or model.front:
                 run.budget.resume()
-            self._prepare(run.reached)
+            extend_horizon(request, run.reached)
+            self._bound()
         if solution := self.best_so_far():
             return solution
         if run.reached > run.horizon:
@@ -164,9 +167,7 @@ class Solve:
             return budget.stop.is_set() or not budget.remaining
         return budget.exhausted
 
-    def _prepare(self, end: float) -> None:
-        """Write the shifts out for a plan that ends so, and bound the objective."""
-        extend_horizon(self._free.request, end)
+    def _bound(self) -> None:
         lower_bound = _module(self._model, "bounds", "lower_bound").lower_bound
         self.run.raise_bound(lower_bound(self._free.request, self.run.budget))
 
