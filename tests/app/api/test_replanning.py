@@ -2,8 +2,8 @@
 
 from tests.app.api.test_plants import faults
 from tests.solvers.core.output.plans import MONDAY, mid_morning
-from tests.support.problems import tiny
-from tests.support.service import Client, Deployed
+from tests.support.problems import hard, tiny
+from tests.support.service import Client
 
 QUICK = {"iterations": 2000}
 
@@ -51,12 +51,13 @@ def test_a_comparison_needs_two_plans_of_one_model(embedded):
     assert compared(client, job, **{"with": "\0"}).status_code == 404
 
 
-def test_another_names_job_is_not_compared(deployed):
+def test_another_names_job_is_neither_compared_nor_replanned(deployed):
     job = deployed.client.solved(tiny())
     with Client(deployed.url, "mes-secret") as other:
         own = other.solved(tiny())
         assert compared(other, own, **{"with": job["id"]}).status_code == 404
         assert compared(other, job, **{"with": own["id"]}).status_code == 404
+        assert other.post(job["links"]["replan"], json={"now": 0}).status_code == 404
 
 
 def test_a_stored_plants_job_takes_fixed_work(client):
@@ -149,12 +150,17 @@ def test_bad_input_makes_no_job(embedded):
     assert client.fetch(f"/v1/jobs?parent={parent['id']}")["jobs"] == []
 
 
-def test_only_an_own_job_with_a_schedule_is_replanned(tmp_path, postgres, redis):
-    with Deployed(tmp_path, postgres, redis, workers=0) as service, Client(service.url, "mes-secret") as other:
-        job = service.client.submit(tiny())
-        assert service.client.post(job["links"]["replan"], json={"now": 0}).status_code == 409
-        assert compared(service.client, job, **{"with": job["id"]}).status_code == 409
-        assert other.post(job["links"]["replan"], json={"now": 0}).status_code == 404
+def test_a_running_job_gives_its_best_so_far_and_a_waiting_one_nothing(embedded):
+    client = embedded.client
+    running = client.with_schedule(client.submit(hard(), time_limit=600))
+    try:
+        waiting = client.post(running["links"]["replan"], json={"now": 10}).json()
+        assert client.post(waiting["links"]["replan"], json={"now": 20}).status_code == 409
+        assert client.get(waiting["links"]["compare"]).status_code == 409
+        assert waiting["id"] in compared(client, running, **{"with": waiting["id"]}).json()["detail"]
+        client.delete(waiting["links"]["self"])
+    finally:
+        client.delete(running["links"]["self"])
 
 
 def test_the_open_orders_may_be_a_file(client):
@@ -210,3 +216,33 @@ def test_the_documents_example_of_a_replan_runs(embedded):
     body = client.fetch("/openapi.json")["paths"]["/v1/jobs/{id}/replan"]["post"]["requestBody"]
     (example,) = body["content"]["application/json"]["examples"].values()
     assert starts(client, replanned(client, client.solved(tiny()), **example["value"]))["rush"] == 60
+
+
+def lines(changeover):
+    plant = {"machines": [{"id": "L1"}], "changeovers": {"red": {"white": changeover}}}
+    return {"model": "parallel_lines", "plant": plant, "options": QUICK}
+
+
+RED, WHITE = ({"id": name, "product": name, "unit_time": 60} for name in ("red", "white"))
+
+
+def test_pins_are_held_to_a_stored_plants_changeover_times(embedded):
+    client = embedded.client
+    plant = client.store("pinned lines", lines(30))
+
+    def post(start):
+        runs = [
+            {"order": name, "machine": "L1", "start": at, "batch_size": 1}
+            for name, at in (("red", 0), ("white", start))
+        ]
+        return client.post(plant["links"]["jobs"], json={"orders": [RED, WHITE], "fixed": {"runs": runs}})
+
+    assert list(faults(post(80))) == ["/fixed/runs/1"]
+    assert starts(client, ended(client, post(90).json())) == {"red": 0, "white": 90}
+
+
+def test_an_idle_line_keeps_its_product_when_the_stored_plant_changes(embedded):
+    client = embedded.client
+    job = replanned(client, ended(client, client.order(client.store("idle lines", lines(30)), orders=[RED])), now=100)
+    client.store("idle lines", lines(45))
+    assert starts(client, replanned(client, job, now=200, add_orders=[WHITE])) == {"white": 245}
