@@ -23,6 +23,8 @@ def check(
     products: inputs.Products = None,
     downtime: inputs.Downtime = None,
     calendars: inputs.Calendars = None,
+    resources: inputs.Resources = None,
+    absences: inputs.Absences = None,
     start: inputs.Start = None,
     columns: inputs.Columns = None,
     skip: inputs.Skip = None,
@@ -33,6 +35,7 @@ def check(
     """Judge a schedule by the model's rules and print the verdict. Exits with 1 if it is invalid."""
     tables = {"orders": orders, "machines": machines, "changeovers": changeovers}
     tables |= {"products": products, "downtime": downtime, "calendars": calendars}
+    tables |= {"resources": resources, "absences": absences}
     how = read_import_settings(columns=columns, skip=skip, day_first=day_first, decimal=decimal, encoding=encoding)
     try:
         model, request = inputs.read_problem(problem, tables, how, load_settings(), start)

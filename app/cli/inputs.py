@@ -23,6 +23,8 @@ Changeovers = Annotated[Path | None, Option(help="Likewise for its changeovers."
 Products = Annotated[Path | None, Option(help="Likewise for its products.")]
 Downtime = Annotated[Path | None, Option(help="Likewise for its machines' downtime.")]
 Calendars = Annotated[Path | None, Option(help="Likewise for its calendars.")]
+Resources = Annotated[Path | None, Option(help="Likewise for a job shop's resources.")]
+Absences = Annotated[Path | None, Option(help="Likewise for the absences of all its resources.")]
 Start = Annotated[str | None, Option(help="In place of time.start, such as 2027-01-04T06:00.")]
 Columns = Annotated[str | None, Option(help="JSON from a header to a field, or to meta or ignore.")]
 Skip = Annotated[str | None, Option(help="JSON from a header of the orders to the values whose rows are left out.")]

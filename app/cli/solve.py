@@ -31,6 +31,8 @@ def solve(
     products: inputs.Products = None,
     downtime: inputs.Downtime = None,
     calendars: inputs.Calendars = None,
+    resources: inputs.Resources = None,
+    absences: inputs.Absences = None,
     start: inputs.Start = None,
     out: Annotated[
         list[Path] | None,
@@ -48,6 +50,7 @@ def solve(
     """Solve a request here, with no server. Without --out, print the result. Ctrl-C keeps the best so far."""
     tables = {"orders": orders, "machines": machines, "changeovers": changeovers}
     tables |= {"products": products, "downtime": downtime, "calendars": calendars}
+    tables |= {"resources": resources, "absences": absences}
     for path in out or ():
         _require_writable(path, [file, *filter(None, tables.values())])
     settings = load_settings()

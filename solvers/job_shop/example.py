@@ -5,7 +5,7 @@ from typing import Any
 
 _WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 _MONDAY = "2027-01-11"
-_DUE_DAYS = [f"2027-01-{day}" for day in (13, 14, 15, 18, 19, 20)]
+_DUE_DAYS = [f"2027-01-{day}" for day in (14, 15, 18, 19, 20, 21)]
 
 _MACHINES = {
     "Sawing": ["Saw"],

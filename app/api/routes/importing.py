@@ -35,6 +35,8 @@ _FILES = {
     "products": "A CSV or XLSX file that replaces the products.",
     "downtime": "A CSV or XLSX file that replaces the downtime of all machines.",
     "calendars": "A CSV or XLSX file that replaces the calendars.",
+    "resources": "A CSV or XLSX file that replaces a job shop's resources.",
+    "absences": "A CSV or XLSX file that replaces the absences of all resources.",
 }
 _FIELDS = {
     "plant": "The id of a stored plant, whose `import` settings hold where the form gives none.",

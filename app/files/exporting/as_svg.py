@@ -197,8 +197,10 @@ def _bar(plan: Plan, layout: Layout, bar: Bar, closed: ClosedTime | None) -> str
     about = f"{look.name}: {listed(bar['orders'], most=50) or bar['label']}, {bar['row']}, {_times(plan, start, end)}"
     about += ", fixed" if bar["fixed"] else ""
     edges, drawn = [start, end], ""
-    if "paused" in bar and closed:
-        about += f", paused for {plan.clock.spoken(bar['paused'])}"
+    about += f", paused for {plan.clock.spoken(bar['paused'])}" if "paused" in bar else ""
+    if "pauses" in bar:
+        edges[1:1] = [edge for pause in bar["pauses"] for edge in (pause["start"], pause["end"])]
+    elif "paused" in bar and closed:
         met = slice(np.searchsorted(closed.end, start, "right"), np.searchsorted(closed.start, end))
         edges[1:1] = np.column_stack([closed.start[met], closed.end[met]]).clip(start, end).ravel().tolist()
     places = [layout.x(edge) for edge in edges]

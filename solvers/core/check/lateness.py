@@ -220,7 +220,7 @@ class Explainer:
     def _closing(self, loss: Loss, order: OrderOutcome, trace: Trace) -> str:
         """Closed time within the wait, or for work that pauses, within the delay that the wait caused."""
         hours, closed = self._hours[loss.machine], loss.closed
-        if hours.when_closed == "pause" and order.completion is not None:
+        if hours.when_closed == "pause" and order.completion is not None and loss not in trace.losses:
             closed = order.completion - trace.earliest - hours.open_between(trace.earliest, order.completion)
         if closed <= EPS:
             return ""

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic_core import to_json
 
 from solvers.core.check.gantt import Kind, Span
-from solvers.core.check.hours import hours_of
+from solvers.core.check.hours import Hours, hours_of
 from solvers.core.check.judging import time_of
 from solvers.core.check.verdict import Reply
 from solvers.core.output.closed_time import LABELS, REASONS, ClosedTime, Reason, refuse_too_many, shared_closed_time
@@ -62,7 +62,7 @@ class GanttBar(Reply):
     paused: float | None = omitted_if_none()
     """The length of all its pauses."""
     pauses: list[GanttPause] | None = omitted_if_none()
-    """The closed time within work or a setup that pauses."""
+    """The closed time within work or a setup that pauses. The compact form has it only where a crew's counts too."""
     start_at: str | None = omitted_if_none()
     end_at: str | None = omitted_if_none()
 
@@ -104,7 +104,7 @@ class Gantt(Reply):
     """The tools and crews of a job shop."""
     bars: list[GanttBar]
     closed: list[GanttClosed] | None = omitted_if_none()
-    """Only in the compact form, which has no `downtime` bars, no `pauses` and no date-times on bars or loads."""
+    """Only in the compact form, which has no `downtime` bars, and no date-times on bars or loads."""
 
 
 def compact_gantt(plan: Plan) -> dict[str, Any]:
@@ -183,6 +183,8 @@ def _bar(plan: Plan, activity: Activity) -> Bar:
     }
     if exceeds(length := span.end - span.start, worked := duration(plan, span)):
         bar["paused"] = length - worked
+        if span.hours and span.hours is not hours_of(plan.request)[span.row]:
+            bar["pauses"] = _pauses(span.hours, span)
     return bar
 
 
@@ -204,14 +206,16 @@ def _wrapped(bar: Bar, cycle: float) -> Iterator[Bar]:
         yield bar | {"start": 0.0, "end": min(over, cycle), "id": f"{bar['id']}-rest"}
 
 
+def _pauses(hours: Hours, span: Span) -> list[dict[str, Any]]:
+    return [{"start": start, "end": end} for start, end in hours.pauses(span.start, span.end)]
+
+
 def _add_pauses_and_dates(plan: Plan, drawn: list[Bar], of_a_machine: Sequence[Activity]) -> None:
     """Only the bars of a plan that repeats differ from its activities, and those never pause."""
     stretches = list(drawn)
     for bar, (span, _) in zip(drawn, of_a_machine, strict=False):
         if "paused" in bar:
-            pauses = (span.hours or hours_of(plan.request)[span.row]).pauses(span.start, span.end)
-            bar["pauses"] = [{"start": start, "end": end} for start, end in pauses]
-            stretches += bar["pauses"]
+            stretches += bar.setdefault("pauses", _pauses(hours_of(plan.request)[span.row], span))
     _add_dates(plan, stretches)
 
 

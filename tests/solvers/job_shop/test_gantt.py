@@ -37,6 +37,7 @@ def test_rows_stand_by_work_centre_and_a_bar_pauses_with_its_crew():
     assert [(row.id, row.group) for row in gantt.rows] == [("M1", "Mills"), ("M3", "Mills"), ("M2", "Machines")]
     assert [(bar.id, bar.paused) for bar in gantt.bars] == [("A#0", 15), ("A#1", None), ("B#0", None)]
     assert [(pause.start, pause.end) for pause in gantt.bars[0].pauses] == [(9, 24)]
+    assert compact_gantt(plan())["bars"][0]["pauses"] == [{"start": 9, "end": 24}]
 
 
 def test_each_resource_has_its_load():

@@ -16,8 +16,8 @@ _ERRORS = re.compile(r"#(N/A|NV|DIV/0!|REF!|BEZUG!|VALUE!|WERT!|NAME\?|NUM!|ZAHL
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 _CONTROLS = re.compile(r"[\x00-\x1f\ufffd]")
 _SEPARATORS = re.compile(r"[,;|\n、，；،]")
-_WITH_AMOUNT = re.compile(r"(.*\S) ?[:=] ?(\d{1,9}(?:\.\d{1,9})?)")
-_DECIMAL_COMMA = re.compile(r"([:=] ?\d{1,9}),(?=\d{1,2}(?:$|[,;|]))")
+_WITH_AMOUNT = re.compile(r"(.*\S)\s?[:=]\s?(\d{1,9}(?:\.\d{1,9})?)")
+_DECIMAL_COMMA = re.compile(r"([:=]\s?\d{1,9}),(?=\d{1,2}(?:$|[,;|]))")
 _FLAGS = dict.fromkeys(phrases("words", "yes"), True) | dict.fromkeys(phrases("words", "no"), False)
 
 

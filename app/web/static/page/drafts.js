@@ -14,12 +14,15 @@ export const ROLES = {
   products: "Products",
   downtime: "Downtime",
   calendars: "Calendars",
+  resources: "Resources",
+  absences: "Absences",
 };
 
 /** The first that a file's name matches is its role. */
 const NAMED_ROLES = {
   changeovers: /change.?over/i,
   downtime: /down.?time/i,
+  absences: /absence/i,
   calendars: /calendar/i,
   machines: /machine/i,
   products: /products/i,

@@ -40,7 +40,7 @@ export function ganttTraces(lanes, view, followed) {
       const look = lookOf(bar);
       const isWide = whole[1] - whole[0] > THIN * view.pixel;
       const colour = (look === "work" && isWide && lanes.colours.get(bar.orders[0])) || LOOKS[look].colour;
-      const pieces = bar.paused && isWide ? outside(closed, ...whole) : [whole];
+      const pieces = bar.paused && isWide ? outside(bar.pauses ?? closed, ...whole) : [whole];
       if (bar.paused && isWide) draw(lane, "paused", LOOKS.paused.colour, faded, whole);
       for (const piece of pieces) draw(lane, look, colour, faded, piece);
       if (!pieces.length) continue;

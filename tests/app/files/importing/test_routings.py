@@ -44,6 +44,7 @@ def test_a_list_of_orders_leaves_the_routing_to_its_products():
         ("needs.Jig;needs.Crew", "1;2", {"Jig": 1, "Crew": 2}),
         ("Tool", "Jig", {"Jig": 1}),
         ("needs", "Jig, Crew: 2", {"Jig": 1, "Crew": 2}),
+        ("needs", "Crew:\u00a02", {"Crew": 2}),
         ("needs", "Crew=0,5", {"Crew": 0.5}),
         ("Fixture;Crew", "Jig;Crew: 2", {"Jig": 1, "Crew": 2}),
         ("Tool", "T-99", None),
@@ -88,6 +89,16 @@ def test_no_order_waits_for_one_that_is_finished():
 )
 def test_a_work_centre_groups_machines_or_is_one(text, machines):
     assert imported(SHOP, machines=text).problem["plant"]["machines"] == machines
+
+
+def test_resources_and_absences_may_be_files():
+    away = "Resource,From,To,Amount\nFitters,2027-01-05,2027-01-05,1\n"
+    read = imported(SHOP, resources="Resource,Capacity\nFitters,2\n", absences=away)
+    (fitters,) = read.request.plant.resources
+    assert (fitters.capacity, [(each.start, each.end, each.amount) for each in fitters.absences]) == (
+        2,
+        [(1080, 2520, 1)],
+    )
 
 
 def test_a_workbook_may_keep_routes_on_sheets_of_their_own():
