@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.objective import MAKESPAN, Weights, has_order_costs, weights_of
+from solvers.core.objective import MAKESPAN, TARDINESS, Weights, has_order_costs, weights_of
 from solvers.core.request.envelope import once_per_request
 from solvers.core.search.changeovers import Changeovers, changeover, fill_hash_table, read_changeovers
 from solvers.core.search.jit import Floats, Ints, hot, inline, portable
@@ -116,13 +116,19 @@ def has_pins(plant: Plant) -> bool:
 @portable
 def is_pin(plant: Plant, order: int) -> bool:
     """A line's head and tail are none."""
-    return order < len(plant.pin_ends) and plant.pin_ends[order] < math.inf
+    return has_pins(plant) and order < len(plant.pin_ends) and plant.pin_ends[order] < math.inf
 
 
 @portable
 def has_run_costs(plant: Plant) -> bool:
     """Whether a run can cost something by itself: its order's costs, or a pin's clash."""
     return has_order_costs(plant.weights) or has_pins(plant)
+
+
+@inline
+def is_plain_tardiness(plant: Plant) -> bool:
+    """Hot loops have a faster copy for it, from which the compiler leaves out pins and the other terms."""
+    return not has_pins(plant) and plant.weights == TARDINESS
 
 
 @inline

@@ -10,7 +10,7 @@ from solvers.core.search.cooling import geometric
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.rng import allowance, uniform
 from solvers.core.time.arrays import any_closes
-from solvers.parallel_lines.arrays.plant import Plant, has_pins, with_weights
+from solvers.parallel_lines.arrays.plant import Plant, has_pins, is_plain_tardiness, with_weights
 from solvers.parallel_lines.auto.moves import propose, propose_return
 from solvers.parallel_lines.auto.neighbours import Neighbours
 from solvers.parallel_lines.auto.state import ROUND, Fall, Search, beats_best, note_best, passes, prices_of, steer
@@ -34,23 +34,24 @@ MOST_SURCHARGED_UPHILL = 0.05
 def anneal(plant: Plant, lines: Lines, edits: Ints, near: Neighbours, search: Search, steps: int, uphill: Fall) -> bool:
     """Propose `steps` moves while the uphill rate falls between two values. Return whether the best plan improved."""
     state, improved, watchful = search.state[0], False, len(plant.orders) <= WATCHED_ORDERS
+    priced = state.move_price > 0
     for done in range(0, steps, ROUND):
         count, rate = min(ROUND, steps - done), geometric(uphill[0], uphill[1], done / steps)
         prices = _prices(plant, lines, search, rate)
         for _ in range(count):
-            if state.move_price and uniform(search.rng) < RETURNS:
+            if priced and uniform(search.rng) < RETURNS:
                 sides = propose_return(plant, lines, search.moved, search.rng, edits)
             else:
                 sides = propose(plant, lines, near, search.rng, edits)
             if sides:
                 state.moves += 1
-                if plant.weights == TARDINESS:  # a copy without the other terms is faster
+                if is_plain_tardiness(plant):
                     accepted = _accepts(with_weights(plant, TARDINESS), lines, search, edits, prices, sides)
                 else:
                     accepted = _accepts(plant, lines, search, edits, prices, sides)
                 if accepted:
                     apply(plant, lines, edits, sides)
-                    if state.move_price:
+                    if priced:
                         note_moved(search.moved, edits, sides)
                     improved |= watchful and _keep_if_best(plant, lines, search)
         improved |= _keep_if_best(plant, lines, search)

@@ -9,7 +9,7 @@ from solvers.core.objective import TARDINESS, order_cost
 from solvers.core.search.jit import hot, inline
 from solvers.core.search.rng import uniform
 from solvers.core.tolerance import ROUNDING
-from solvers.parallel_lines.arrays.plant import Plant, with_weights
+from solvers.parallel_lines.arrays.plant import Plant, has_pins, is_plain_tardiness, with_weights
 from solvers.parallel_lines.auto.neighbours import Neighbours
 from solvers.parallel_lines.auto.state import EXCESS_PRICE, Search
 from solvers.parallel_lines.auto.three_opt import LONGEST_LINE, ThreeOpt, resequence
@@ -28,11 +28,8 @@ COST_MARGIN = 1e-9
 def recreate_at_prices(
     plant: Plant, partial: Partial, search: Search, removed: int, prices: Prices, allowed: float
 ) -> float:
-    """A plan costs what its lines are charged. Each gap is timed in full.
-
-    Tardiness alone has a copy of its own, which is a tenth faster.
-    """
-    if plant.weights == TARDINESS:
+    """A plan costs what its lines are charged. Each gap is timed in full."""
+    if is_plain_tardiness(plant):
         return _recreate(with_weights(plant, TARDINESS), partial, search, removed, prices, allowed)
     return _recreate(plant, partial, search, removed, prices, allowed)
 
@@ -65,7 +62,7 @@ def _put_back(plant: Plant, partial: Partial, search: Search, order: int, prices
             continue
         time_line(plant, partial, line)
         rank, stops, running = plant.rank[line, order], partial.sequences, prices.running * plant.duration[line, order]
-        clash = partial.lines[line].clash
+        clash = partial.lines[line].clash if has_pins(plant) else 0.0
         for gap in range(1, partial.lines[line].count + 2):
             soonest = partial.timings[line, gap - 1].end + plant.duration[line, order]  # a lower bound, on any calendar
             too_late = running + order_cost(plant.weights, plant.orders[order], soonest) - clash > least

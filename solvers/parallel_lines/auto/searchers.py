@@ -113,9 +113,8 @@ class Searcher(ABC):
         settings, steps_per_order = self._settings, share * resized * self._steps_per_budget / self._orders
         first, last = self._cooling.uphill(steps_per_order)
         hurry = min(1.0, settings.hurried_steps_per_order / max(steps_per_order, 1.0))
-        self._state["surcharge"] = (
-            0.0 if self._aim.plant_time or self._state["move_price"] else settings.surcharge * hurry
-        )
+        is_cool = self._aim.plant_time or self._state["move_price"]
+        self._state["surcharge"] = 0.0 if is_cool else settings.surcharge * hurry
         for piece in self._paced(budget, budget.fraction + share):
             uphill = geometric(boost * first, last, piece.begin), geometric(boost * first, last, piece.end)
             self._advance(piece, uphill)

@@ -8,7 +8,7 @@ from solvers.core.objective import TARDINESS, cost_slope
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.records import Records, record
 from solvers.core.time.kernels import first_cursor
-from solvers.parallel_lines.arrays.plant import Plant, has_pins, has_run_costs, is_pin, with_weights
+from solvers.parallel_lines.arrays.plant import Plant, has_pins, has_run_costs, is_pin, is_plain_tardiness, with_weights
 from solvers.parallel_lines.evaluate.timing import time_run
 
 SLOT = record(
@@ -89,7 +89,7 @@ def totals_of(lines: Lines, line: int) -> LineTotals:
 @hot
 def rewrite(plant: Plant, lines: Lines, line: int, first: int, row: int, count: int) -> None:
     """From slot `first` on, the line runs the first `count` orders of a spare row."""
-    if plant.weights == TARDINESS:  # a copy without the other terms is faster
+    if is_plain_tardiness(plant):
         _rewrite(with_weights(plant, TARDINESS), lines, line, first, row, count)
     else:
         _rewrite(plant, lines, line, first, row, count)
