@@ -22,6 +22,8 @@ EXCESS_SCALE = 0.05
 """A line's excess over its fair share costs its square, divided by this part of the fair share."""
 LEAST_TIME_PRICE = 1e-9
 """Where nothing else tells two places apart, the one that takes less time wins."""
+MOST_TIMED_RUNS = 1e7
+"""Where a plan lacks so few orders that it takes no more, every gap is timed in full."""
 
 
 def first_incumbent(problem: Problem, run: Run[LineSchedule], *, priced: bool = False) -> LineIncumbent:
@@ -82,7 +84,10 @@ def completed(plant: Plant, begun: Plan) -> Plan:
     fair_share = (plant.duration.min(axis=0).sum() + plant.calendars.opens.min()) / len(lines.tail)
     delays = LATE_SHARE * count * delay_price(plant) / len(lines.tail) if count else 0.0
     time_price = max(plant.weights.makespan, delays + LEAST_TIME_PRICE)
-    _insert(plant, lines, orders[~np.isin(orders, plan.orders)], fair_share, time_price)
+    missing, lengths = orders[~np.isin(orders, plan.orders)], np.bincount(begun.lines)
+    timed_runs = len(missing) * float(((lengths + len(missing)) ** 2).sum()) / 2
+    in_full = has_order_costs(plant.weights) and 0 < timed_runs <= MOST_TIMED_RUNS
+    _insert(plant, lines, missing, fair_share, time_price, bool(in_full))
     _give_way(plant, lines, True)
     save_plan(lines, *plan)
     return plan
@@ -119,7 +124,7 @@ def _give_way(plant: Plant, lines: Lines, stay: bool) -> None:
 
 
 @hot
-def _insert(plant: Plant, lines: Lines, orders: Ints, target: float, time_price: float) -> None:
+def _insert(plant: Plant, lines: Lines, orders: Ints, target: float, time_price: float, in_full: bool) -> None:
     """A unit of a line's time costs `time_price`. For the makespan, it costs more the further past `target`.
 
     The place that gives least trouble comes first, whatever it costs.
@@ -128,7 +133,7 @@ def _insert(plant: Plant, lines: Lines, orders: Ints, target: float, time_price:
         best_line, best_gap, least = -1, 0, (math.inf, math.inf)
         for line in range(len(lines.tail)):
             if plant.duration[line, order] < math.inf:
-                gap, added = _cheapest_gap(plant, lines, line, order, target, time_price)
+                gap, added = _cheapest_gap(plant, lines, line, order, target, time_price, in_full)
                 if added < least:
                     best_line, best_gap, least = line, gap, added
         count = lines.tail[best_line] - best_gap + 1
@@ -140,11 +145,11 @@ def _insert(plant: Plant, lines: Lines, orders: Ints, target: float, time_price:
 
 @inline
 def _cheapest_gap(
-    plant: Plant, lines: Lines, line: int, order: int, target: float, time_price: float
+    plant: Plant, lines: Lines, line: int, order: int, target: float, time_price: float, in_full: bool
 ) -> tuple[int, tuple[float, float]]:
     """The gap, its trouble and its cost. It is trouble to put this run or the next past the horizon, or to clash.
 
-    The order's own end is exact. What it does to later runs is taken from the running totals.
+    The order's own end is exact. What it does to later runs is taken from the running totals, unless `in_full`.
     """
     table, facts, duration = plant.changeovers, plant.orders[order], plant.duration[line, order]
     tail, rank = lines.tail[line], plant.rank[line, order]
@@ -173,8 +178,11 @@ def _cheapest_gap(
         before_pin = gap <= lines.last_pin[line]
         added = time_price * (run.changeover + (0.0 if before_pin else duration) + onward) + run.cost
         added += plant.weights.changeover_time * (run.changeover + onward) + plant.weights.machine_time * duration
-        added += plant.weights.weighted_late_orders * facts.weight * (push > least_slack)
-        added += push * (final.slope - before.slope) + steepest * max(0.0, push - least_slack)
+        if in_full:
+            added += _delay_costs(plant, lines, line, gap, run)
+        else:
+            added += plant.weights.weighted_late_orders * facts.weight * (push > least_slack)
+            added += push * (final.slope - before.slope) + steepest * max(0.0, push - least_slack)
         if not (is_additive(plant.weights) or before_pin):
             excess = max(0.0, final.end + push - target) ** 2 - max(0.0, ends - target) ** 2
             added += plant.weights.makespan * excess / (EXCESS_SCALE * target or 1.0)
@@ -185,6 +193,18 @@ def _cheapest_gap(
             if (trouble, added) < least:
                 best, least = gap, (trouble, added)
     return best, least
+
+
+@hot
+def _delay_costs(plant: Plant, lines: Lines, line: int, gap: int, run: Timing) -> float:
+    """What this run in the gap adds to the costs of the orders after it, up to the next pin."""
+    added = 0.0
+    for slot in range(gap, lines.tail[line]):
+        run = time_run(plant, line, run, lines.slots[slot].order)
+        if run.end == lines.slots[slot].end:
+            break
+        added += run.cost - (lines.slots[slot].cost - lines.slots[slot - 1].cost)
+    return added
 
 
 @hot

@@ -34,24 +34,24 @@ MOST_SURCHARGED_UPHILL = 0.05
 def anneal(plant: Plant, lines: Lines, edits: Ints, near: Neighbours, search: Search, steps: int, uphill: Fall) -> bool:
     """Propose `steps` moves while the uphill rate falls between two values. Return whether the best plan improved."""
     state, improved, watchful = search.state[0], False, len(plant.orders) <= WATCHED_ORDERS
-    priced = state.move_price > 0
+    move_price = state.move_price
     for done in range(0, steps, ROUND):
         count, rate = min(ROUND, steps - done), geometric(uphill[0], uphill[1], done / steps)
         prices = _prices(plant, lines, search, rate)
         for _ in range(count):
-            if priced and uniform(search.rng) < RETURNS:
+            if move_price and uniform(search.rng) < RETURNS:
                 sides = propose_return(plant, lines, search.moved, search.rng, edits)
             else:
                 sides = propose(plant, lines, near, search.rng, edits)
             if sides:
                 state.moves += 1
                 if is_plain_tardiness(plant):
-                    accepted = _accepts(with_weights(plant, TARDINESS), lines, search, edits, prices, sides)
+                    accepted = _accepts(with_weights(plant, TARDINESS), lines, search, edits, prices, move_price, sides)
                 else:
-                    accepted = _accepts(plant, lines, search, edits, prices, sides)
+                    accepted = _accepts(plant, lines, search, edits, prices, move_price, sides)
                 if accepted:
                     apply(plant, lines, edits, sides)
-                    if priced:
+                    if move_price:
                         note_moved(search.moved, edits, sides)
                     improved |= watchful and _keep_if_best(plant, lines, search)
         improved |= _keep_if_best(plant, lines, search)
@@ -70,9 +70,11 @@ def _prices(plant: Plant, lines: Lines, search: Search, uphill: float) -> Prices
 
 
 @inline
-def _accepts(plant: Plant, lines: Lines, search: Search, edits: Ints, prices: Prices, sides: int) -> bool:
+def _accepts(
+    plant: Plant, lines: Lines, search: Search, edits: Ints, prices: Prices, move_price: float, sides: int
+) -> bool:
     """Boltzmann's test. Most moves fail it on their estimate, and only the rest are walked."""
-    rise, temperature, move_price = 0.0, search.state[0].temperature, search.state[0].move_price
+    rise, temperature = 0.0, search.state[0].temperature
     first = second = LineTotals(0.0, 0.0, 0.0, 0.0)
     for side in range(sides):
         totals = estimate(plant, lines, edits, side)

@@ -69,3 +69,11 @@ def test_a_valid_start_never_gets_worse(method):
         request | {"options": {"method": method, "start_from": best.schedule, "iterations": 1, "time_limit": 100}}
     )
     assert again.objective == pytest.approx(best.objective)
+
+
+def test_a_new_order_does_not_push_a_run_over_closed_time():
+    line = {"id": "A", "downtime": [{"start": 20, "end": 1000}]}
+    orders = [{"id": "old", "unit_time": 20, "due": 100}, {"id": "rush", "unit_time": 5, "due": 5, "weight": 0.1}]
+    model, request = read_request(problem(orders, [line], "weighted_tardiness"), Limits())
+    mended = retime(request, model.schedule.model_validate(runs(("old", "A", 0, 20))), Budget(1))
+    assert mended.model_dump() == runs(("old", "A", 0, 20), ("rush", "A", 1000, 1005))
