@@ -25,7 +25,7 @@ NODE = record(
     slot="u4",  # in `sequences`
 )
 OPTION = record(work="f8", machine="i8")
-LANE = record(first="i8", last="i8")
+LANE = record(first="i8", last="i8", load="f8")
 """A machine's part of `sequences`: the two slots of its own node, with its steps between them."""
 
 
@@ -74,7 +74,7 @@ def load(graph: Graph) -> None:
     """Sequence the machines by `order` and `chosen`, and time the graph."""
     nodes, sequences, lanes, count = graph.nodes, graph.sequences, graph.lanes, len(graph.order)
     for machine in range(len(lanes)):
-        lanes[machine].last = lanes[machine].first + 1
+        lanes[machine].last, lanes[machine].load = lanes[machine].first + 1, 0.0
         sequences[lanes[machine].first] = sequences[lanes[machine].last] = count + 1 + machine
     for rank in range(count):
         step = graph.order[rank]
@@ -106,6 +106,7 @@ def move(graph: Graph, step: int, option: int, slot: int) -> None:
         lane = graph.lanes[graph.options[graph.chosen[step]].machine]
         _shift(nodes, sequences, np.int64(node.slot), lane.last, 1)
         lane.last -= 1
+        lane.load -= node.work
         _insert(graph, step, option, slot)
     low = high = np.int64(node.rank)
     count = len(graph.order)
@@ -122,6 +123,7 @@ def move(graph: Graph, step: int, option: int, slot: int) -> None:
 def _insert(graph: Graph, step: int, option: int, slot: int) -> None:
     lane = graph.lanes[graph.options[option].machine]
     lane.last += 1
+    lane.load += graph.options[option].work
     _shift(graph.nodes, graph.sequences, lane.last, slot, -1)
     _seat(graph.nodes, graph.sequences, step, slot)
     graph.chosen[step], graph.nodes[step].work = option, graph.options[option].work

@@ -154,11 +154,14 @@ def _choose_machine(graph: Graph, memory: Memory, rng: Rng, length: int, best: R
         for number in range(graph.first_option[step], graph.first_option[step + 1]):
             option = graph.options[np.uint64(number)]
             price = state.work_price * (option.work - node.work)
-            if max(left_behind, around + option.work) + price > best.estimate or number == graph.chosen[step]:
+            least = max(left_behind, max(around, graph.lanes[option.machine].load) + option.work)
+            if least + price > best.estimate or number == graph.chosen[step]:
+                continue
+            if memory.tabu_until[_pair(step, count + 1 + option.machine)] > state.iteration:
                 continue
             span, slot = _best_place(graph, node, option, best.estimate - price)
             estimate = max(span, left_behind) + price
-            if not slot or memory.tabu_until[_pair(step, count + 1 + option.machine)] > state.iteration:
+            if not slot:
                 continue
             ties = ties + 1 if estimate == best.estimate else 1
             if ties == 1 or not below(rng, ties):

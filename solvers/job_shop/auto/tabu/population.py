@@ -36,6 +36,7 @@ class Population:
     def __init__(self, routes: Ints, settings: TabuSettings, random: np.random.Generator) -> None:
         self._routes, self._settings, self._random = routes, settings, random
         self._members: list[Member] = []
+        self._lone: Member | None = None
         self._distances = np.full((settings.population + 1,) * 2, np.inf)
         """Between members: how many steps differ in their successor."""
         self._first_spread: float | None = None
@@ -44,6 +45,9 @@ class Population:
     def add(self, member: Member, progress: float) -> None:
         """`progress` is the share of the budget that is used."""
         members, distances, settings, size = self._members, self._distances, self._settings, len(self._members)
+        if not size and progress > settings.filling_share:
+            self._lone = member
+            return
         apart = [np.count_nonzero(member.successors != other.successors) for other in members]
         distances[size, :size] = distances[:size, size] = apart
         members.append(member)
@@ -62,6 +66,8 @@ class Population:
 
     def next_start(self, graph: Graph) -> Start:
         """The graph may hold any plan."""
+        if self._lone:
+            return self._lone.order, self._lone.chosen
         return self._fresh(graph) if self._first_spread is None else self._child()
 
     def _child(self) -> Start:

@@ -81,7 +81,7 @@ def _begin(graph: Graph, memory: Memory, start: Start, settings: TabuSettings, r
         ("step_tenure", settings.step_tenures),
         ("work_price", settings.work_prices),
     ):
-        state[name] = values[random.integers(len(values))]
+        state[name] = values[random.integers(len(values)) if state["iteration"] else 0]
 
 
 def _load(graph: Graph, start: Start) -> None:

@@ -11,17 +11,23 @@ class TabuSettings:
     """Pairs of a step and a machine that it may use. The graph lists each."""
     patience: int = 5000
     """A search ends after so many iterations without a gain."""
-    arc_tenures: tuple[int, ...] = (4, 5, 7)
-    """An arc may not be turned back for one to two times so many iterations. Each search draws its own tenures."""
+    arc_tenures: tuple[int, ...] = (5, 4, 7)
+    """An arc may not be turned back for one to two times so many iterations.
+
+    Each search draws one of these, and of the next three. The first search, a large shop's only one, takes the first.
+    """
     machine_tenures: tuple[int, ...] = (5, 10)
     """The same for a step's return to the machine that it left."""
-    step_tenures: tuple[int, ...] = (1, 3, 6)
+    step_tenures: tuple[int, ...] = (3, 1, 6)
     """The same for its next move to any other machine."""
-    work_prices: tuple[float, ...] = (0.0, 0.25, 0.5, 1.0, 2.0)
+    work_prices: tuple[float, ...] = (4.0, 0.0, 0.25, 0.5, 1.0, 2.0)
     """What a unit of added work counts for in a move's estimate. Where all machines are busy, high is better."""
     population: int = 30
     filling_share: float = 0.15
-    """After this share of the budget, the population stays at the size that it has, if that is two or more."""
+    """After this share of the budget, the population stays at the size that it has.
+
+    If the first search alone takes longer there is none, and each search goes on from the best plan of the last.
+    """
     least_distance: float = 0.4
     """At the start, as a share of the first members' mean distance. Of two that are closer, the worse one goes."""
     blends: float = 0.5
