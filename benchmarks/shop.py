@@ -55,11 +55,11 @@ def largest(scale: float) -> Table:
     yield ["Shop", "Steps", "Limit, s", "First schedule, s", "Overrun, s", "Peak MB", "Gain on the first schedule"]
     size, limit = (SEED, max(10, round(20_000 * scale)), 100), scale * LARGEST_SECONDS
     shops = {
-        "Makespan": lambda: machine_shop(*size, steps=(5, 5)) | {"objective": "makespan"},
-        "Due dates, changeovers, tools and shifts": lambda: _with_tools(*size, steps=(5, 5), shifts=True),
+        "Makespan": machine_shop(*size, steps=(5, 5)) | {"objective": "makespan"},
+        "Due dates, changeovers, tools and shifts": _with_tools(*size, steps=(5, 5), shifts=True),
     }
-    for name, make in shops.items():
-        run = measure(problem := make(), time_limit=limit)
+    for name, problem in shops.items():
+        run = measure(problem, time_limit=limit)
         times = seconds(run.first_schedule), f"{max(0.0, run.seconds - limit):.2f}"
         gain = gap(run.history[0][1], run.objective)
         yield [name, f"{_steps(problem):,}", f"{limit:g}", *times, f"{run.peak_mb:.0f}", gain]

@@ -68,7 +68,7 @@ def job_costs(text: str) -> Costs:
         with timed("store"):
             Jobs(engine).add("", Submission(name, None, text, None), None, max_queued=1)
             leases = Leases(engine, seconds=3600)
-            claim = leases.claim_oldest()
+            claim = leases.claim_next()
             assert claim
             stored = Documents(engine).problem(claim.job_id)
         with timed("parse"):

@@ -65,7 +65,8 @@ def build(problem: Data) -> Peer:
             _sequence(model, plant, machine, visits)
     for each in plant.resources:
         if held[each.id]:
-            model.add_cumulative(*zip(*held[each.id], strict=True), round(each.capacity))
+            intervals, amounts = zip(*held[each.id], strict=True)
+            model.add_cumulative(intervals, amounts, round(each.capacity))
     if has_due_dates(problem):
         dated = [{"due": model.horizon if o.due is None else worked(o.due), "weight": o.weight} for o in orders]
         model.minimize_tardiness(dated, completions)

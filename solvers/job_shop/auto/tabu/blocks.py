@@ -12,7 +12,7 @@ import numpy as np
 from solvers.core.search.jit import Ints, inline
 from solvers.core.search.records import Records, record
 from solvers.core.search.rng import Rng, below
-from solvers.job_shop.auto.tabu.graph import Graph, may_reach, ready, rest
+from solvers.job_shop.auto.tabu.graph import Graph, may_reach, ready, rest, signed
 
 MOVE = record(estimate="f8", step="u4", option="u4", slot="i8")
 """The step goes before the node that is now in that slot."""
@@ -28,7 +28,7 @@ EMPTY = (0.0, -math.inf, -math.inf, -math.inf)
 def list_moves(graph: Graph, rng: Rng, path: Ints, moves: Records) -> tuple[int, int]:
     """Follow a critical path back from `path[0]`, at random where it forks. Returns its length and its moves' count."""
     nodes, count, step = graph.nodes, len(graph.order), path[0]
-    length, listed, last = 0, 0, np.int64(nodes[step].slot)
+    length, listed, last = 0, 0, signed(nodes[step].slot)
     while step < count:
         node = nodes[step]
         path[length] = step
@@ -38,9 +38,9 @@ def list_moves(graph: Graph, rng: Rng, path: Ints, moves: Records) -> tuple[int,
             step = node.before
             continue
         if node.slot < last < graph.first_link_slot:
-            listed = _list_block(graph, moves, listed, np.int64(node.slot), last)
+            listed = _list_block(graph, moves, listed, signed(node.slot), last)
         step = node.before if by_machine > by_route else node.route_before
-        last = np.int64(nodes[step].slot)
+        last = signed(nodes[step].slot)
     return length, listed
 
 

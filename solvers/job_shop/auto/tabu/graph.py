@@ -4,12 +4,16 @@ A node has at most two predecessors, one on its route and one on its machine. Af
 stands before and after every route, and one for each machine that stands at both ends of its sequence.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.records import Record, Records, record
+
+signed = cast(Callable[[Any], int], np.int64)
+"""Indexes are stored and used unsigned, which spares numba a test for a negative one. Sums of them need this."""
 
 NODE = record(
     end="f8",  # the head plus the work
@@ -100,21 +104,21 @@ def move(graph: Graph, step: int, option: int, slot: int) -> None:
     if option == graph.chosen[step]:
         way = 1 if slot > node.slot else -1
         slot -= way > 0
-        _shift(nodes, sequences, np.int64(node.slot), slot, way)
+        _shift(nodes, sequences, signed(node.slot), slot, way)
         _seat(nodes, sequences, step, slot)
     else:
         lane = graph.lanes[graph.options[graph.chosen[step]].machine]
-        _shift(nodes, sequences, np.int64(node.slot), lane.last, 1)
+        _shift(nodes, sequences, signed(node.slot), lane.last, 1)
         lane.last -= 1
         lane.load -= node.work
         _insert(graph, step, option, slot)
-    low = high = np.int64(node.rank)
+    low = high = signed(node.rank)
     count = len(graph.order)
     if node.before < count and nodes[node.before].rank > high:
-        high = np.int64(nodes[node.before].rank)
+        high = signed(nodes[node.before].rank)
         _reorder(graph, low, high, 1)
     elif node.after < count and nodes[node.after].rank < low:
-        low = np.int64(nodes[node.after].rank)
+        low = signed(nodes[node.after].rank)
         _reorder(graph, high, low, -1)
     _retime(nodes, graph.order, low, high)
 
@@ -157,8 +161,8 @@ def _reorder(graph: Graph, origin: int, target: int, way: int) -> None:
         mark = marks[node.route_before] | marks[node.before] if way > 0 else marks[node.route_after] | marks[node.after]
         # Written to both places, and kept in one: a branch here is mispredicted too often.
         marks[step], held[np.uint64(carried)], order[np.uint64(free)], node.rank = mark, step, step, free
-        carried += np.int64(mark)
-        free += way * (1 - np.int64(mark))
+        carried += signed(mark)
+        free += way * (1 - signed(mark))
     for index in range(carried):
         step = held[index]
         marks[step], order[np.uint64(free)], nodes[step].rank = 0, step, free

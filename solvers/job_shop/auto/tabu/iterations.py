@@ -14,7 +14,7 @@ from solvers.core.search.jit import Ints, copy_into, hot, inline
 from solvers.core.search.records import Record, Records, record
 from solvers.core.search.rng import Rng, below
 from solvers.job_shop.auto.tabu.blocks import MOVE, MOVES_PER_STEP, list_moves
-from solvers.job_shop.auto.tabu.graph import Graph, may_reach, move, ready, rest
+from solvers.job_shop.auto.tabu.graph import Graph, may_reach, move, ready, rest, signed
 
 STATE = record(
     iteration="i8",
@@ -111,7 +111,7 @@ def _choose(graph: Graph, memory: Memory, rng: Rng, listed: int, best: Record) -
 
 @inline
 def _is_tabu(graph: Graph, memory: Memory, entry: Record) -> bool:
-    now, origin = memory.state[0].iteration, np.int64(graph.nodes[entry.step].slot)
+    now, origin = memory.state[0].iteration, signed(graph.nodes[entry.step].slot)
     for slot in range(origin + 1, entry.slot):
         if memory.tabu_until[_pair(graph.sequences[np.uint64(slot)], entry.step)] > now:
             return True
@@ -123,7 +123,7 @@ def _is_tabu(graph: Graph, memory: Memory, entry: Record) -> bool:
 
 @inline
 def _forbid_return(graph: Graph, memory: Memory, rng: Rng, entry: Record) -> None:
-    state, step, origin = memory.state[0], entry.step, np.int64(graph.nodes[entry.step].slot)
+    state, step, origin = memory.state[0], entry.step, signed(graph.nodes[entry.step].slot)
     if entry.option != graph.chosen[step]:
         machine_node = len(graph.order) + 1 + graph.options[graph.chosen[step]].machine
         memory.tabu_until[_pair(step, machine_node)] = _expiry(state, rng, state.machine_tenure)
