@@ -12,14 +12,14 @@ import numpy as np
 from solvers.core.objective import free_until, has_order_costs
 from solvers.core.search.heap import ENTRY, pop, push
 from solvers.core.search.jit import Floats, Ints, hot, inline
-from solvers.core.search.records import Records, record
+from solvers.core.search.records import Record, Records, record
 from solvers.job_shop.arrays.reading import Problem, sample_problem
-from solvers.job_shop.arrays.shop import NEVER, NONE, Floor, Plan, Shop, delay_prices, least_work
-from solvers.job_shop.evaluate.builder import PLACE, TRY, build, ready_time
+from solvers.job_shop.arrays.shop import NEVER, NONE, Floor, Plan, Shop, delay_prices, least_work, spread
+from solvers.job_shop.evaluate.builder import build, ready_time
 from solvers.job_shop.evaluate.plans import in_time_order
 from solvers.job_shop.evaluate.timing import changeover_of
 
-WAITING = record(index="f8", due="f8", rank="f8", step="i4", product="i4")
+WAITING = record(index="f8", due="f8", rank="f8", step="i8", product="i8")
 """A step's `index` falls to this value as its `due` start nears. The least is taken. `rank` is from 0 to 1."""
 QUEUE = record(first="i8", past="i8", wakes="f8", put_off="i8")
 MOST_QUEUES = 8
@@ -36,31 +36,35 @@ LEAST_PRICE = 1e-9
 class Rule(NamedTuple):
     """Times are in mean steps. An index of 1 is a factor of e in priority."""
 
-    look_ahead: float = 3.0
+    look_ahead: float = 2.0
     """So much slack adds 1 to the index."""
-    lead_factor: float = 2.0
+    lead_factor: float = 1.4
     """An order's remaining steps are expected to take so many times their work."""
     whole_order: float = 0.5
     """How far priority goes by the order's remaining work, rather than the step's."""
-    changeover_price: float = 4.0
-    wait_price: float = 2.0
+    bottleneck: float = 5.0
+    """Work counts by the load of its machines and resources, relative to the greatest, to this power."""
+    changeover_price: float = 2.5
+    wait_price: float = 1.0
     thrift: float = 0.5
     """See `probe`."""
-    precedence: float = 0.3
+    precedence: float = 0.5
     """Of machines that wait for one resource, that with the most pressing step chooses up to so much sooner."""
 
 
 def by_rule(problem: Problem, rule: Rule) -> Plan:
     shop, steps = problem.shop, problem.shop.steps
     work, orders = least_work(steps, shop.options), shop.orders[steps["order"]]
-    remaining = -latest_starts(problem, work + steps["transfer"], np.zeros(len(steps)))
     if has_order_costs(shop.weights):
+        used = work * _scarcity(problem, work, rule.bottleneck)
+        remaining = -latest_starts(problem, used, np.zeros(len(steps)))
         due = np.where(steps["last"], free_until(shop.weights, orders), NEVER)
         due = latest_starts(problem, rule.lead_factor * work + steps["transfer"], due)
         price = -latest_starts(problem, np.zeros(len(steps)), -delay_prices(shop)[steps["order"]])
-        length = rule.whole_order * remaining + (1 - rule.whole_order) * work + LEAST_PRICE
+        length = rule.whole_order * remaining + (1 - rule.whole_order) * used + LEAST_PRICE
         index = np.log(length / (price + LEAST_PRICE))
     else:
+        remaining = -latest_starts(problem, work + steps["transfer"], np.zeros(len(steps)))
         index, due = -remaining / (rule.look_ahead * shop.mean_work), np.full(len(steps), -NEVER)
     return _dispatched(problem, index, due, rule)
 
@@ -77,6 +81,24 @@ def by_due_date(problem: Problem) -> Plan:
 
 def warm_up_first_plans() -> None:
     by_due_date(sample_problem())
+
+
+def _scarcity(problem: Problem, work: Floats, power: float) -> Floats:
+    """By step, the price of what it uses, as in bottleneck dynamics (Morton and Pentico, 1993)."""
+    shop, steps = problem.shop, problem.shop.steps
+    options, needs = (steps["first_option"], steps["past_option"]), (steps["first_need"], steps["past_need"])
+    machine, resource, amount = shop.options["machine"], shop.needs["resource"], shop.needs["amount"]
+    capacity, choices = np.array([each.capacity for each in problem.request.plant.resources]), options[1] - options[0]
+    machine_load = np.bincount(machine, spread(*options, work / choices, len(machine)))
+    resource_load = np.bincount(resource, amount * spread(*needs, work, len(resource)), len(capacity)) / capacity
+    most = max(machine_load.max(initial=LEAST_PRICE), resource_load.max(initial=0.0))
+
+    def summed(first: Ints, past: Ints, prices: Floats) -> Floats:
+        sums = np.append(0.0, np.cumsum(prices))
+        return np.maximum(0.0, sums[past] - sums[first])
+
+    machine_price, resource_price = (np.maximum(0.0, each / most) ** power for each in (machine_load, resource_load))
+    return summed(*options, machine_price[machine]) / choices + summed(*needs, amount * resource_price[resource])
 
 
 def latest_starts(problem: Problem, lengths: Floats, latest_ends: Floats) -> Floats:
@@ -155,8 +177,9 @@ def _dispatch(
 ) -> None:
     """`sequence` holds the free steps, and is rewritten."""
     steps, queues, events, size, placed = shop.steps, scratch.queues, scratch.events, np.int64(0), 0
+    blockers, tried = scratch.blockers, scratch.tried
     for step in sequence:
-        if scratch.blockers[step] == 0:
+        if blockers[step] == 0:
             push(events, size, steps[step].release, step)
             size += 1
     while placed < len(sequence):
@@ -167,79 +190,81 @@ def _dispatch(
                 machine = _queue_of(steps, shop.options, item, number)
                 scratch.queued[queues[machine].past] = waiting[item]
                 queues[machine].past += 1
-                size = _wake(scratch, size, machine, max(now, floor.machines[machine].free))
+                size = _wake(queues, events, size, machine, max(now, floor.machines[machine].free))
             continue
         machine, queue = ~item, queues[~item]
         if queue.wakes != now:
             continue
         queue.wakes, later = math.inf, max(now, floor.machines[machine].free)
         if later == now:
-            slot = sequence[placed : placed + 1]
-            step = _most_pressing(shop, floor, rule, scratch, timings, slot, machine, now)
-            if step == NONE:
+            product = floor.machines[machine].product
+            count = _shortlist(shop, rule, queue, scratch.queued, blockers, tried, machine, product, now)
+            if count == 0:
                 continue
-            if timings[step].begins > now and queue.put_off < MOST_PUT_OFF:
-                queue.put_off += 1
-                later = timings[step].begins + rule.precedence * shop.mean_work * waiting[step].rank
-            else:
-                slot[0], timings[step].option, scratch.blockers[step], queue.put_off = step, NONE, NONE, 0
-                build(shop, floor, slot, timings, scratch.done, rule.thrift, PLACE)
-                placed += 1
-                for after in shop.links[steps[step].first_after : steps[step].past_after]:
-                    scratch.blockers[after] -= 1
-                    if scratch.blockers[after] == 0:
-                        push(events, size, ready_time(shop, steps[after], scratch.done), after)
+            best, least, slot = tried[0].item, math.inf, sequence[placed : placed + 1]
+            for at in range(count + 1):
+                places = at == count
+                if places and timings[best].begins > now and queue.put_off < MOST_PUT_OFF:
+                    later = timings[best].begins + rule.precedence * shop.mean_work * waiting[best].rank
+                elif places or tried[at].key < least:
+                    slot[0] = step = best if places else tried[at].item
+                    timings[step].option = timings[step].option if places else NONE
+                    build(shop, floor, slot, timings, scratch.done, rule.thrift, places)
+                    index = tried[at].key + rule.wait_price * max(0.0, timings[step].begins - now) / shop.mean_work
+                    if index < least and not places:
+                        best, least = step, index
+            queue.put_off = queue.put_off + 1 if later > now else 0
+            if later == now:
+                blockers[best], placed = NONE, placed + 1
+                for link in range(steps[best].first_after, steps[best].past_after):
+                    after = shop.links[link]
+                    blockers[after] -= 1
+                    if blockers[after] == 0:
+                        push(events, size, ready_time(shop.links, steps[after], scratch.done), after)
                         size += 1
-        size = _wake(scratch, size, machine, max(later, floor.machines[machine].free))
+        size = _wake(queues, events, size, machine, max(later, floor.machines[machine].free))
 
 
 @inline
-def _wake(scratch: _Scratch, size: int, machine: int, time: float) -> int:
+def _wake(queues: Records, events: Records, size: int, machine: int, time: float) -> int:
     """A machine chooses just after the steps of that instant have arrived."""
     wakes = np.nextafter(time, math.inf)
-    if wakes >= scratch.queues[machine].wakes:
+    if wakes >= queues[machine].wakes:
         return size
-    scratch.queues[machine].wakes = wakes
-    push(scratch.events, size, wakes, ~machine)
+    queues[machine].wakes = wakes
+    push(events, size, wakes, ~machine)
     return size + 1
 
 
 @inline
-def _most_pressing(
-    shop: Shop, floor: Floor, rule: Rule, scratch: _Scratch, timings: Records, slot: Ints, machine: int, now: float
+def _shortlist(
+    shop: Shop,
+    rule: Rule,
+    queue: Record,
+    queued: Records,
+    blockers: Ints,
+    tried: Records,
+    machine: int,
+    product: int,
+    now: float,
 ) -> int:
-    """The step, with its timing filled in; `NONE` if the queue is empty."""
-    queue, queued, tried, product = (
-        scratch.queues[machine],
-        scratch.queued,
-        scratch.tried,
-        floor.machines[machine].product,
-    )
+    """Put the queue's most pressing steps in `tried`, in order, and return how many. Those placed leave the queue."""
     per_slack, per_change = 1 / (rule.look_ahead * shop.mean_work), rule.changeover_price / shop.mean_work
-    place, count = queue.first, 0
+    place, count, worst = queue.first, 0, math.inf
     while place < queue.past:
         each = queued[place]
-        if scratch.blockers[each.step] == NONE:
-            queue.past -= 1
-            queued[place] = queued[queue.past]
-            continue
-        place += 1
         index = each.index + min(BEFORE_ALL, per_slack * max(0.0, each.due - now))
-        if count == MOST_TRIED and index >= tried[count - 1].key:
-            continue
-        index += per_change * changeover_of(shop, machine, product, each.product)
-        at, count = count, min(count + 1, MOST_TRIED)
-        while at and tried[at - 1].key > index:
-            tried[at] = tried[at - 1]
-            at -= 1
-        tried[at].key, tried[at].item = index, each.step
-    best, least = NONE, math.inf
-    for at in range(count):
-        if tried[at].key < least:
-            slot[0] = step = tried[at].item
-            timings[step].option = NONE
-            build(shop, floor, slot, timings, scratch.done, rule.thrift, TRY)
-            index = tried[at].key + rule.wait_price * max(0.0, timings[step].begins - now) / shop.mean_work
-            if index < least:
-                best, least = step, index
-    return best
+        if index < worst:
+            if blockers[each.step] == NONE:
+                queue.past -= 1
+                queued[place] = queued[queue.past]
+                continue
+            index += per_change * changeover_of(shop, machine, product, each.product)
+            at, count = count, min(count + 1, MOST_TRIED)
+            while at and tried[at - 1].key > index:
+                tried[at] = tried[at - 1]
+                at -= 1
+            tried[at].key, tried[at].item = index, each.step
+            worst = tried[count - 1].key if count == MOST_TRIED else worst
+        place += 1
+    return count

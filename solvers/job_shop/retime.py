@@ -9,7 +9,7 @@ from solvers.core.tolerance import EPS
 from solvers.job_shop.arrays.reading import Problem, problem_of, sample_problem
 from solvers.job_shop.arrays.shop import NONE, Floor, Plan, Shop, find_options, least_work
 from solvers.job_shop.construct import latest_starts
-from solvers.job_shop.evaluate.builder import PLACE, TRY, build, ready_time
+from solvers.job_shop.evaluate.builder import build, ready_time
 from solvers.job_shop.evaluate.plans import cost_of, keeps_pins, schedule_of, timed
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
@@ -31,7 +31,7 @@ def warm_up(request: ShopRequest | None) -> None:
 
 
 def plan_of(problem: Problem, schedule: ShopSchedule) -> Plan:
-    """New steps go at the end or just in time, whichever costs less."""
+    """New steps go at once, just in time or at the end, whichever costs less."""
     shop, steps = problem.shop, problem.shop.steps
     old, listed = _old_timings(problem, schedule)
     starts = old["start"].copy()
@@ -39,12 +39,12 @@ def plan_of(problem: Problem, schedule: ShopSchedule) -> Plan:
     due = np.minimum(np.where(steps["last"], shop.orders["due"][steps["order"]], np.inf), steps["deadline"])
     in_time = np.maximum(latest_starts(problem, LEAD_FACTOR * work + steps["transfer"], due), steps["release"])
     plans = []
-    for wanted in [in_time, np.inf] if new[problem.ranked].any() else [np.inf]:
+    for wanted in [steps["release"], in_time, np.inf] if new[problem.ranked].any() else [np.inf]:
         times = _after_those_before(problem, np.where(new, wanted, starts), np.where(new, work + steps["transfer"], 0))
         turns = np.argsort(np.lexsort((listed, old["end"], times))).astype(float)
         turns = _after_those_before(problem, turns, np.zeros(len(steps)))
         sequence, timings = problem.ranked[np.argsort(turns[problem.ranked], kind="stable")], old.copy()
-        seen = np.full(len(problem.floor.machines), NONE)
+        seen = np.full(len(problem.floor.machines) + 1, NONE)
         _reproduce(shop, problem.floor.copy(), sequence, timings, np.full(len(steps), np.inf), starts, seen)
         plans.append(Plan(sequence, timings["option"].astype(np.int64)))
     return min(plans, key=lambda plan: cost_of(problem, timed(problem, plan)))
@@ -88,22 +88,29 @@ def _reproduce(
     """Mend the order of a sequence, as it is built.
 
     A step that would start sooner than it did may take a resource from the changeover of one that started later. So
-    any step that can have its old start goes before it.
+    any step that can have its old start goes before it. `seen` notes the machines that were met while looking for
+    one, and last that the choice is made.
     """
-    for first in range(len(sequence)):
-        chosen = first
-        for place in range(first, min(first + LOOK_AHEAD, len(sequence)) if len(shop.needs) else first):
-            step, timing = sequence[place], timings[sequence[place]]
-            if timing.option == NONE:
-                if place == first:
-                    break
-            elif seen[timing.machine] != first and ready_time(shop, shop.steps[step], done) < np.inf:
-                build(shop, floor, sequence[place : place + 1], timings, done, 0.0, TRY)
-                if timing.start >= starts[step] - EPS and (place == first or timing.start <= starts[step] + EPS):
-                    chosen = place
-                    break
-            if timing.option != NONE:
-                seen[timing.machine] = first
-        for place in range(chosen, first, -1):
-            sequence[place], sequence[place - 1] = sequence[place - 1], sequence[place]
-        build(shop, floor, sequence[first : first + 1], timings, done, 0.0, PLACE)
+    first = place = 0
+    while first < len(sequence):
+        step, timing, is_last = (
+            sequence[place],
+            timings[sequence[place]],
+            place + 1 == min(first + LOOK_AHEAD, len(sequence)),
+        )
+        waits = timing.option != NONE and seen[timing.machine] == first
+        takes = place == first and (seen[-1] == first or timing.option == NONE or len(shop.needs) == 0)
+        if takes or not (waits or timing.option == NONE or ready_time(shop.links, shop.steps[step], done) == np.inf):
+            build(shop, floor, sequence[place : place + 1], timings, done, 0.0, takes)
+            if takes:
+                first = place = first + 1
+                continue
+            if timing.start >= starts[step] - EPS and (place == first or timing.start <= starts[step] + EPS):
+                for each in range(place, first, -1):
+                    sequence[each], sequence[each - 1] = sequence[each - 1], sequence[each]
+                is_last = True
+        if timing.option != NONE:
+            seen[timing.machine] = first
+        place += 1
+        if is_last:
+            place, seen[-1] = first, first

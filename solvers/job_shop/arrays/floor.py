@@ -9,7 +9,7 @@ from solvers.core.search.jit import Floats, Ints
 from solvers.core.search.records import Records
 from solvers.core.time.kernels import first_cursor
 from solvers.core.tolerance import EPS, exceeds
-from solvers.job_shop.arrays.shop import MACHINE, NONE, POINT, PROFILE, Floor, Shop
+from solvers.job_shop.arrays.shop import MACHINE, NONE, POINT, PROFILE, Floor, Shop, spread
 from solvers.job_shop.evaluate.timing import hold_for_pin
 from solvers.job_shop.schema import ShopRequest, ShopResource
 
@@ -32,10 +32,9 @@ def first_floor(request: ShopRequest, shop: Shop, timings: Records, products: di
         for amount, resource in shop.needs[steps["first_need"][step] : steps["past_need"][step]].tolist():
             holds[resource].append((timings["start"][step], timings["end"][step], amount))
     resources = request.plant.resources
-    size = len(shop.needs) + 1
-    uses = np.cumsum(np.bincount(steps["first_need"], minlength=size) - np.bincount(steps["past_need"], minlength=size))
+    uses = spread(steps["first_need"], steps["past_need"], np.ones(len(steps)), len(shop.needs))
     uses[: shop.changeover_needs] += len(steps)
-    room = POINTS_PER_HOLD * (1 + np.bincount(shop.needs["resource"], uses[:-1], len(resources)).astype(np.int64))
+    room = POINTS_PER_HOLD * (1 + np.bincount(shop.needs["resource"], uses, len(resources)).astype(np.int64))
     spare = [_spare(each, holds[index]) for index, each in enumerate(resources)]
     floor = _with_profiles(Floor(machines, np.empty(0, PROFILE), np.empty(0, POINT)), spare, room)
     for _, product, _, first, past in machines.tolist():

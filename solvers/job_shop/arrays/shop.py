@@ -23,8 +23,8 @@ STEP = record(
     release="f8",
     deadline="f8",
     old_start="f8",
+    product="i8",
     order="i4",
-    product="i4",
     first_option="i4",
     past_option="i4",
     first_need="i4",
@@ -142,6 +142,11 @@ def least_work(steps: Records, options: Records) -> Floats:
     """By step, on its fastest machine."""
     firsts, kind = np.unique(steps["first_option"], return_inverse=True)
     return steps["setup"] + steps["scale"] * np.minimum.reduceat(options["unit"], firsts)[kind]
+
+
+def spread(first: Ints, past: Ints, amounts: Floats, size: int) -> Floats:
+    """By option or need, the sum over the steps whose range holds it."""
+    return np.cumsum(np.bincount(first, amounts, size + 1) - np.bincount(past, amounts, size + 1))[:-1]
 
 
 def delay_prices(shop: Shop) -> Floats:

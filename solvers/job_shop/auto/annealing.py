@@ -1,11 +1,13 @@
-"""One thread's annealing: its temperatures, its choice of moves, and its offers."""
+"""One thread's annealing: its temperatures and its offers."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.objective import MAKESPAN, Weights, has_order_costs
+from solvers.core.objective import MAKESPAN, Weights
 from solvers.core.search.budget import Budget
 from solvers.core.search.cooling import geometric
 from solvers.core.search.incumbent import Incumbent
@@ -21,119 +23,127 @@ from solvers.job_shop.evaluate.plans import in_time_order, offer, timed
 
 @dataclass(frozen=True)
 class AnnealingSettings:
-    hottest: float = 0.5
-    coldest: float = 0.03
     window: int = 2000
-    near: float = 2.0
+    """The most steps that a move builds. What it does to later ones is estimated."""
+    near: float = 4.0
+    """How far most moves reach, in steps for each that the shop works on at once."""
     tries: int = 2
+    """Moves at each position of a sweep."""
     busy: float = 0.5
-    delay: float = 0.3
-    mirrors: bool = True
-    grace: float = 1.0
-    margin: float = 2.0
-    gain_share: float = 1.0
-    loss_share: float = 0.3
-    drift_share: float = 0.0
-    span_share: float = 0.5
-    patience: float = 1.0
+    delay: float = 0.5
+    """The makespan and a late order's cost are plateaus. Such shares of the time that machines are busy, and of the
+    steps' mean delay, guide the search across them."""
+    grace: float = 0.5
+    """For so many times `near` after its last change, a move is never given up."""
+    margin: float = 0.1
+    """It then is, if it looks worse than is allowed by what this temperature stands for."""
+    loss_share: float = 0.4
+    """Of what its delays would cost if they lasted, this much is expected. Its gains count in full."""
+    span_share: float = 0.7
+    """The same, of what it would cost if all later steps were as much later as the machines are free."""
     thrift: float = 1.0
-    memory: float = 0.9
-    even_share: float = 0.15
-    power: float = 1.0
-    wheel: int = 1024
+    """The most that a move gives to `probe`."""
+    end_gain: float = 0.0
+    end_span: float = 0.0
+    end_loss: float = 1.0
     first_slice: int = 200
 
 
+class Aim(NamedTuple):
+    """What a cycle minimises, and how hot it is."""
+
+    shop: Shop
+    scale: Weights
+    """The terms that the temperatures are made for. A temperature of 1 is about what they ask for a step's time."""
+    hottest: float
+    coldest: float
+    most_heat: float = math.inf
+    """A ceiling on the temperatures, as a cost."""
+    gives_up: bool = True
+    """Whether a move is dropped once it looks hopeless."""
+
+
 class Annealer:
-    def __init__(
-        self, problem: Problem, shop: Shop, incumbent: Incumbent[Plan], lane: int, settings: AnnealingSettings
-    ) -> None:
-        """It follows the weights of `shop`, and offers by those of the problem."""
+    def __init__(self, problem: Problem, incumbent: Incumbent[Plan], lane: int, settings: AnnealingSettings) -> None:
         self._problem, self._incumbent, self._settings = problem, incumbent, settings
-        self._forward, self._shop = shop, shop._replace(steps=shop.steps.copy())
-        rng = seeded(incumbent.run.seed, lane)
-        self._state = new_state(
-            problem.floor, problem.timings, len(problem.ranked), moves_for(shop), settings.wheel, rng
-        )
+        moves, rng = moves_for(problem.shop), seeded(incumbent.run.seed, lane)
+        self._state = new_state(problem.floor, problem.timings, len(problem.ranked), moves, rng)
         self._offered = math.inf
 
-    def cycle(self, plan: Plan, budget: Budget, until: float, hottest: float, coldest: float) -> Plan:
-        """Cool from this plan, with temperatures in the shop's own unit. Returns the best plan met."""
-        state, tuning, unit = self._state, *self._load(plan)
+    def cycle(
+        self, plan: Plan, aim: Aim, budget: Budget, until: float, is_done: Callable[[], bool] = lambda: False
+    ) -> Plan:
+        """Cool from this plan until so much of the budget is used. Returns the best plan met, by the aim."""
+        if not budget.lasts(until):
+            return plan
+        state, shop = self._state, aim.shop._replace(steps=aim.shop.steps.copy())
+        self._load(plan)
+        tuning, unit = self._tuned(aim)
+        hottest = min(unit * aim.hottest, aim.most_heat)
+        coldest = min(unit * aim.coldest, hottest)
         for piece in budget.slices(self._settings.first_slice, until):
-            first, last = (unit * geometric(hottest, coldest, each) for each in (piece.begin, piece.end))
-            anneal(self._shop, state, tuning, piece.steps, first, last)
+            anneal(
+                shop, state, tuning, piece.steps, *(geometric(hottest, coldest, at) for at in (piece.begin, piece.end))
+            )
             self._incumbent.run.count("moves", piece.steps)
             self._offer_best()
-            self._reweigh_moves()
-        state.sweep["position"] = len(state.sequence)
-        anneal(self._shop, state, tuning, 1, unit * coldest, unit * coldest)
+            if is_done():
+                break
+        state.sweep["position"] = len(state.sequence)  # a long plan is costed only as a sweep begins
+        anneal(shop, state, tuning, 1, coldest, coldest)
         self._offer_best()
         return self._best()
 
-    def _load(self, plan: Plan) -> tuple[Tuning, float]:
-        problem, state, settings, shop = self._problem, self._state, self._settings, self._forward
-        plan = in_time_order(problem, plan)
-        state.sequence[:], state.timings[:], self._shop.steps[:] = plan.sequence, timed(problem, plan), shop.steps
+    def _load(self, plan: Plan) -> None:
+        state, plan = self._state, in_time_order(self._problem, plan)
+        state.sequence[:], state.timings[:] = plan.sequence, timed(self._problem, plan)
         state.sweep[["position", "best", "mirrored"]] = len(plan.sequence), math.inf, False
         self._offered = math.inf
-        timings, weights = state.timings[plan.sequence], shop.weights
-        busy = float((timings["work"] + timings["changeover"]).sum())
-        lasting = float((timings["end"] - timings["begins"]).sum())
-        at_once = min(max(1.0, lasting / (timings["end"].max() - timings["begins"].min() or 1.0)), len(timings))
-        near = settings.near * max(at_once, min(len(problem.floor.machines), 2 * at_once)) + 1
-        step = busy / len(timings) or shop.mean_work
-        orders = float(delay_prices(shop).mean()) if has_order_costs(weights) else 0.0
-        unit = step * (orders + weights.makespan / at_once + weights.changeover_time + weights.machine_time)
-        plateau = weights.makespan + weights.weighted_late_orders * shop.orders["weight"].mean() / step
+
+    def _tuned(self, aim: Aim) -> tuple[Tuning, float]:
+        """For the plan that is loaded. Also returns the cost that a temperature of 1 stands for."""
+        settings, shop, scale, timings = self._settings, aim.shop, aim.scale, self._state.timings[self._state.sequence]
+        step = float((timings["work"] + timings["changeover"]).mean()) or shop.mean_work
+        lasting, length = (timings["end"] - timings["begins"]).sum(), timings["end"].max() - timings["begins"].min()
+        at_once = float(max(1.0, lasting / (length or 1.0)))
+        orders = float(delay_prices(shop._replace(weights=scale)).mean())
+        unit = step * (orders + scale.makespan / at_once + scale.changeover_time + scale.machine_time) or 1.0
+        plateau = scale.makespan + scale.weighted_late_orders * shop.orders["weight"].mean() / step
+        near = settings.near * at_once + 1
         tuning = Tuning(
             window=settings.window,
-            near=float(near),
+            near=near,
             tries=settings.tries,
-            busy_price=float(settings.busy * weights.makespan / at_once),
+            busy_price=float(settings.busy * scale.makespan / at_once),
             delay_price=float(settings.delay * plateau / len(timings)),
-            mirrors=settings.mirrors and _is_reversible(problem, shop.weights),
+            mirrors=_is_reversible(self._problem, shop.weights),
             grace=int(settings.grace * near),
-            margin=float(settings.margin),
-            gain_share=float(settings.gain_share),
+            margin=float(settings.margin * unit if aim.gives_up else math.inf),
             loss_share=float(settings.loss_share),
-            drift_share=float(settings.drift_share),
             span_share=float(settings.span_share),
-            patience=float(settings.patience),
             thrift=float(settings.thrift),
+            end_gain=float(settings.end_gain),
+            end_span=float(settings.end_span),
+            end_loss=float(settings.end_loss),
         )
-        return tuning, unit or 1.0
+        return tuning, unit
 
     def _best(self) -> Plan:
-        state = self._state
-        sequence = state.best_sequence.copy()
-        if state.sweep[0]["best_mirrored"]:
-            sequence = sequence[::-1][np.argsort(-state.best_ends[sequence[::-1]], kind="stable")]
-        return Plan(sequence, state.best_options.copy())
+        best, options = self._state.best, np.zeros(len(self._state.timings), np.int64)
+        if self._state.sweep[0]["best_mirrored"]:
+            best = best[::-1][np.argsort(-best["end"][::-1], kind="stable")]
+        options[best["step"]] = best["option"]
+        return Plan(best["step"].copy(), options)
 
     def _offer_best(self) -> None:
         if (best := self._state.sweep[0]["best"]) < self._offered:
             self._offered = best
             offer(self._problem, self._incumbent, self._best())
 
-    def _reweigh_moves(self) -> None:
-        """Each kind of move gets time by what it has lately gained for its work."""
-        moves, wheel, settings = self._state.moves, self._state.wheel, self._settings
-        if moves["tries"].sum() < 100 * len(moves) or not moves["gain"].any():
-            return
-        rate = (moves["gain"] / (moves["work"] + 1)) ** settings.power
-        share = (1 - settings.even_share) * rate / rate.sum() + settings.even_share / len(moves)
-        draws = np.cumsum(share * (moves["tries"] + 1) / (moves["work"] + 8))
-        wheel[:] = np.searchsorted(draws, (np.arange(len(wheel)) + 0.5) * draws[-1] / len(wheel))
-        for name in "tries", "work", "gain":
-            moves[name] *= settings.memory
-
 
 def _is_reversible(problem: Problem, weights: Weights) -> bool:
     """Whether a plan, read backwards, is one for the shop with its precedence reversed, and costs the same."""
-    shop, steps = problem.shop, problem.shop.steps
-    timeless = always_open(shop.calendars) and not any(each.absences for each in problem.request.plant.resources)
-    plain = not (
-        shop.changes_over or problem.moves or any(steps[name].any() for name in ("release", "transfer", "fixed"))
-    )
-    return timeless and plain and Weights(*map(bool, weights)) == MAKESPAN
+    shop, resources = problem.shop, problem.request.plant.resources
+    timeless = always_open(shop.calendars) and not any(each.absences for each in resources)
+    plain = not any(shop.steps[name].any() for name in ("release", "transfer", "fixed"))
+    return timeless and plain and not (shop.changes_over or shop.move_cost) and Weights(*map(bool, weights)) == MAKESPAN

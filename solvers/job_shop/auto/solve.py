@@ -2,37 +2,60 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cache
+from operator import itemgetter
 
 import numpy as np
 
-from solvers.core.objective import BlendSettings, blend
+from solvers.core.objective import Weights
 from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.moves import warm_up_moves
 from solvers.core.search.run import Run
-from solvers.core.search.ties import kept_for_ties, tie_rounds
+from solvers.core.search.ties import kept_for_ties
 from solvers.job_shop import retime
 from solvers.job_shop.arrays.reading import Problem, problem_for, sample_problem
-from solvers.job_shop.arrays.shop import Plan, with_weights
-from solvers.job_shop.auto.annealing import Annealer, AnnealingSettings
+from solvers.job_shop.arrays.shop import Plan
+from solvers.job_shop.auto.annealing import Aim, Annealer, AnnealingSettings
 from solvers.job_shop.auto.tabu import search as tabu
 from solvers.job_shop.auto.tabu.settings import TabuSettings
+from solvers.job_shop.auto.ties import TieSettings, break_ties
 from solvers.job_shop.construct import Rule, by_due_date, by_rule
 from solvers.job_shop.evaluate.plans import new_incumbent, offer
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
+MOVES_A_SECOND, STEPS_AT_THAT_RATE = 2e5, 500
+"""Roughly. A larger shop is slower in proportion, up to the length of a window."""
+FIRST_RULES = Rule(), Rule(look_ahead=12.0, lead_factor=2.5, thrift=1.5), Rule(look_ahead=0.7, lead_factor=1.0)
+"""The second is for a shop in which most orders are late, and the third for one in which few are."""
+
 
 @dataclass(frozen=True)
 class AutoSettings:
+    """The effort is the number of moves that the budget has for each step."""
+
     annealing: AnnealingSettings = field(default_factory=AnnealingSettings)
     tabu: TabuSettings = field(default_factory=TabuSettings)
-    rule_share: float = 0.05
+    ties: TieSettings = field(default_factory=TieSettings)
+    rule_effort: float = 20.0
+    rule_shares: tuple[float, float] = (0.05, 0.6)
+    """Rules get so much of the effort, within these shares of the budget."""
     most_rules: int = 200
-    cycles: int = 1
-    reheat: float = 1.0
-    tie_share: float = 0.03
-    first_tie_steps: int = 20
+    rule_spread: float = 0.5
+    """Of the logarithm of a number in the best rule, as the next one is drawn."""
+    hottest: float = 0.4
+    full_effort: float = 2500.0
+    """With less, the search is cooler by the cube root."""
+    cooling: float = 12.0
+    """The hottest temperature over the coldest."""
+    cycle_effort: float = 6000.0
+    most_cycles: int = 20
+    reheat: float = 4.0
+    """Every third cycle begins so much hotter."""
+    move_heat: float = 0.2
+    """In every other cycle, the hottest temperature as a share of the move cost. More would melt the old plan."""
+    overrun_heat: tuple[float, float] = (2.0, 0.1)
+    overrun_share: float = 0.05
+    """Of the first cycle that seeks a plan in time for the pins. Each further one is twice as long."""
 
 
 def solve(request: ShopRequest, run: Run[ShopSchedule], settings: AutoSettings = AutoSettings()) -> None:
@@ -41,12 +64,12 @@ def solve(request: ShopRequest, run: Run[ShopSchedule], settings: AutoSettings =
     if not len(problem.ranked):
         offer(problem, incumbent, Plan(problem.ranked, problem.timings["option"]))
         return
-    with kept_for_ties(run, settings.tie_share):
+    with kept_for_ties(run, settings.ties.share):
         first = _first_plan(problem, incumbent, settings)
         if not run.budget.exhausted:
             run.in_parallel(lambda lane, budget: _search(problem, incumbent, first, lane, budget, settings))
     if incumbent.objective < math.inf:
-        _break_ties(problem, incumbent, settings)
+        break_ties(problem, incumbent, settings.annealing, settings.ties)
 
 
 def warm_up(request: ShopRequest | None) -> None:
@@ -56,27 +79,34 @@ def warm_up(request: ShopRequest | None) -> None:
     retime.warm_up(request)
 
 
+def _effort(problem: Problem, budget: Budget, settings: AutoSettings) -> float:
+    steps = len(problem.ranked)
+    slowdown = max(1.0, min(steps, settings.annealing.window) / STEPS_AT_THAT_RATE)
+    return (budget.iterations or max(1.0, budget.seconds * MOVES_A_SECOND / slowdown)) / steps
+
+
 def _first_plan(problem: Problem, incumbent: Incumbent[Plan], settings: AutoSettings) -> Plan:
-    run = incumbent.run
-    budget, rng, rule = run.budget, np.random.default_rng(run.seed), Rule()
-    best = by_rule(problem, rule)
-    least = offer(problem, incumbent, best)
-    for _ in range(settings.most_rules):
-        if not budget.lasts(settings.rule_share):
+    """The best of `start_from`, `dispatch` and some rules, whose numbers a (1+1) evolution strategy then varies."""
+    run, budget = incumbent.run, incumbent.run.budget
+    share = float(np.clip(settings.rule_effort / _effort(problem, budget, settings), *settings.rule_shares))
+    start = run.start or problem.request.options.start_from
+    plans = [retime.plan_of(problem, start)] if start else []
+    found = [(offer(problem, incumbent, plan), plan) for plan in plans]
+    rng, best, least = np.random.default_rng(run.seed), FIRST_RULES[0], math.inf
+    for trial in range(settings.most_rules):
+        is_first = trial < len(FIRST_RULES)
+        if found and not (budget.lasts(share) and (is_first or not run.move_cost or least < found[0][0])):
             break
-        other = Rule(*(np.array(rule) * np.exp(rng.normal(0, 0.6, len(rule)))))
-        other = other._replace(whole_order=min(1.0, other.whole_order))
+        varied = Rule(*(np.array(best) * np.exp(rng.normal(0, settings.rule_spread, len(best)))))
+        rule = FIRST_RULES[trial] if is_first else varied._replace(whole_order=min(1.0, varied.whole_order))
         budget.spent += len(problem.ranked)
-        if (cost := offer(problem, incumbent, plan := by_rule(problem, other))) < least:
-            best, least, rule = plan, cost, other
-    plans = [by_due_date(problem)] if not budget.interrupted else []
-    if start := run.start or problem.request.options.start_from:
-        plans.append(retime.plan_of(problem, start))
-    for plan in plans:
-        if (cost := offer(problem, incumbent, plan)) <= least:
-            best, least = plan, cost
+        if (cost := offer(problem, incumbent, plan := by_rule(problem, rule))) < least:
+            best, least = rule, cost
+            found[len(plans) :] = [(cost, plan)]
+    if budget.lasts(1 - share):
+        found.append((offer(problem, incumbent, plan := by_due_date(problem)), plan))
     run.statistics["first"] = least
-    return best
+    return min(found, key=itemgetter(0))[1]
 
 
 def _search(
@@ -85,19 +115,26 @@ def _search(
     if tabu.suits(problem, settings.tabu):
         tabu.search(problem, incumbent, lane, budget, settings.tabu)
         return
-    annealer, own = Annealer(problem, problem.shop, incumbent, lane, settings.annealing), settings.annealing
-    begin = budget.fraction
-    for cycle in range(settings.cycles):
-        hottest = own.hottest * (settings.reheat if cycle else 1.0)
-        plan = annealer.cycle(plan, budget, begin + (1 - begin) * (cycle + 1) / settings.cycles, hottest, own.coldest)
+    annealer, shop = Annealer(problem, incumbent, lane, settings.annealing), problem.shop
+    if incumbent.objective == math.inf:
+        plan = _meet_pins(problem, incumbent, annealer, plan, budget, settings)
+    effort, begin = _effort(problem, budget, settings), budget.fraction
+    cycles = int(np.clip(effort / settings.cycle_effort, 2 if shop.move_cost else 1, settings.most_cycles))
+    hottest = settings.hottest * min(1.0, effort / settings.full_effort) ** (1 / 3)
+    for cycle in range(cycles):
+        heat = hottest * (settings.reheat if cycle % 3 == 2 else 1.0)
+        most_heat = settings.move_heat * shop.move_cost if shop.move_cost and cycle % 2 == 0 else math.inf
+        aim = Aim(shop, shop.weights, heat, hottest / settings.cooling, most_heat)
+        plan = annealer.cycle(plan, aim, budget, begin + (1 - begin) * (cycle + 1) / cycles)
 
 
-def _break_ties(problem: Problem, incumbent: Incumbent[Plan], settings: AutoSettings) -> None:
-    shop, run = problem.shop, incumbent.run
-    weights = blend(shop.weights, shop.orders, shop.mean_work, BlendSettings())
-    blended = with_weights(shop, weights)
-    annealer = cache(lambda lane: Annealer(problem, blended, incumbent, lane, settings.annealing))
-    for budget in tie_rounds(run, settings.first_tie_steps * len(problem.ranked)):
-        run.in_parallel(
-            lambda lane, own: annealer(lane).cycle(incumbent.plan, own, 1.0, 0.003, 0.0001) and None, budget
-        )
+def _meet_pins(
+    problem: Problem, incumbent: Incumbent[Plan], annealer: Annealer, plan: Plan, budget: Budget, settings: AutoSettings
+) -> Plan:
+    """Search on the overruns alone, until every step is in time for the pins that follow it."""
+    shop, share = problem.shop._replace(weights=Weights(), move_cost=0.0, overrun_price=1.0), settings.overrun_share
+    aim = Aim(shop, Weights(machine_time=1.0), *settings.overrun_heat, gives_up=False)
+    while incumbent.objective == math.inf and not budget.exhausted:
+        until, share = min(1.0, budget.fraction + share), 2 * share
+        plan = annealer.cycle(plan, aim, budget, until, lambda: incumbent.objective < math.inf)
+    return plan if incumbent.objective == math.inf else incumbent.plan

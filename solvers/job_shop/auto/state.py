@@ -29,14 +29,15 @@ change. `cost` and `makespan` hold only while the window reaches the end. `move`
 HELD = record(ready="f8", step="i8", after="i8", option="i8", at_once="?", pulls="?")
 """A step that a move has taken out of the sequence. It goes back behind the position `after`, `at_once` or else when
 time has caught up with it. It may then pull the next step of its order along."""
-MOVE = record(kind="i8", far="?", waits="?", choosing="i8", tries="f8", work="f8", gain="f8")
-"""A kind of move, and how it has fared."""
-MARK = record(position="i8", move="i8", hope="f8")
-"""By step: its place in the sequence, and the last move that took it out of there."""
+MOVE = record(kind="i8", far="?", choosing="i8")
+MARK = record(position="i8", move="i8", expected="f8", expected_in="i8")
+"""By step: its place in the sequence, and the last move that took it out of there. By order: the change in cost that
+its steps so far let one expect, and the move for which that holds."""
+KEPT_STEP = record(step="i8", option="i8", end="f8")
 
 
 class Tuning(NamedTuple):
-    """What the kernels read of the settings, for this shop."""
+    """What the kernels read of `AnnealingSettings`, in this shop's units."""
 
     window: int
     near: float
@@ -46,12 +47,12 @@ class Tuning(NamedTuple):
     mirrors: bool
     grace: int
     margin: float
-    gain_share: float
     loss_share: float
-    drift_share: float
     span_share: float
-    patience: float
     thrift: float
+    end_gain: float
+    end_span: float
+    end_loss: float
 
 
 class State(NamedTuple):
@@ -72,15 +73,12 @@ class State(NamedTuple):
     """The sequence and the timings that the move gives."""
     held: Records
     moves: Records
-    wheel: Ints
-    """Each of the `moves`, as often as it should be drawn."""
-    best_sequence: Ints
-    best_options: Ints
-    best_ends: Floats
+    """Each as often as it should be drawn."""
+    best: Records
     rng: Rng
 
 
-def new_state(floor: Floor, timings: Records, listed: int, moves: Records, wheel: int, rng: Rng) -> State:
+def new_state(floor: Floor, timings: Records, listed: int, moves: Records, rng: Rng) -> State:
     steps = len(timings)
     return State(
         sweep=np.zeros(1, SWEEP),
@@ -96,9 +94,6 @@ def new_state(floor: Floor, timings: Records, listed: int, moves: Records, wheel
         drafts=timings.copy(),
         held=np.zeros(MOST_HELD, HELD),
         moves=moves,
-        wheel=np.arange(wheel) % len(moves),
-        best_sequence=np.zeros(listed, np.int64),
-        best_options=np.zeros(steps, np.int64),
-        best_ends=np.zeros(steps),
+        best=np.zeros(listed, KEPT_STEP),
         rng=rng,
     )

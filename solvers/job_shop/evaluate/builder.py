@@ -19,15 +19,15 @@ from solvers.job_shop.evaluate.timing import around_pins, changeover_of, earlies
 
 BEST_FIT = 1e-9
 """Of machines that end a step together, the one that was free last takes it."""
-PLACE, TRY = np.True_, np.False_
+PLACE = np.True_
 """For `build`. A plain `True` would compile it once more."""
 
 
 @inline
-def ready_time(shop: Shop, step: Record, done: Floats) -> float:
+def ready_time(links: Ints, step: Record, done: Floats) -> float:
     ready: float = step.release
     for link in range(step.first_before, step.past_before):
-        ready = max(ready, done[shop.links[link]])
+        ready = max(ready, done[links[link]])
     return ready
 
 
@@ -109,17 +109,17 @@ def build(
     """Time these steps in turn, each in the option that its timing holds. Unless it `places`, they are only tried."""
     for index in sequence:
         step, timing = shop.steps[index], timings[index]
-        probe(shop, floor, step, timing.option, ready_time(shop, step, done), thrift, timing)
+        probe(shop, floor, step, np.int64(timing.option), ready_time(shop.links, step, done), thrift, timing)
         if places:
             commit(shop, floor, step, timing)
             done[index] = timing.done
 
 
 @hot
-def set_keys(shop: Shop, sequence: Ints, timings: Records) -> None:
+def set_keys(steps: Records, links: Ints, sequence: Ints, timings: Records) -> None:
     """Sorted so, steps keep their precedence and their machines' sequences, and nearly always their times."""
     for index in sequence:
-        step, key = shop.steps[index], timings[index].begins
+        step, key = steps[index], timings[index].begins
         for link in range(step.first_before, step.past_before):
-            key = max(key, timings[shop.links[link]].key)
+            key = max(key, timings[links[link]].key)
         timings[index].key = key

@@ -49,7 +49,7 @@ def keeps_pins(problem: Problem, timings: Records) -> bool:
 
 def in_time_order(problem: Problem, plan: Plan) -> Plan:
     timings = timed(problem, plan)
-    set_keys(problem.shop, plan.sequence, timings)
+    set_keys(problem.shop.steps, problem.shop.links, plan.sequence, timings)
     sequence = plan.sequence[np.argsort(timings["key"][plan.sequence], kind="stable")]
     return Plan(sequence, timings["option"].astype(np.int64))
 
