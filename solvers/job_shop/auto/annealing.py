@@ -24,7 +24,7 @@ from solvers.job_shop.evaluate.plans import in_time_order, offer, timed
 @dataclass(frozen=True)
 class AnnealingSettings:
     window: int = 2000
-    """The most steps that a move builds. What it does to later ones is estimated."""
+    """The most steps that a move builds. It is refused if it would still delay or displace later ones."""
     near: float = 4.0
     """How far most moves reach, in steps for each that the shop works on at once."""
     tries: int = 2
@@ -43,9 +43,6 @@ class AnnealingSettings:
     """The same, of what it would cost if all later steps were as much later as the machines are free."""
     thrift: float = 1.0
     """The most that a move gives to `probe`."""
-    end_gain: float = 0.0
-    end_span: float = 0.0
-    end_loss: float = 1.0
     first_slice: int = 200
 
 
@@ -122,9 +119,6 @@ class Annealer:
             loss_share=float(settings.loss_share),
             span_share=float(settings.span_share),
             thrift=float(settings.thrift),
-            end_gain=float(settings.end_gain),
-            end_span=float(settings.end_span),
-            end_loss=float(settings.end_loss),
         )
         return tuning, unit
 

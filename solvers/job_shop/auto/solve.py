@@ -6,12 +6,14 @@ from operator import itemgetter
 
 import numpy as np
 
+from solvers.core.faults import Unsolved
 from solvers.core.objective import Weights
 from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.moves import warm_up_moves
 from solvers.core.search.run import Run
 from solvers.core.search.ties import kept_for_ties
+from solvers.core.wording import listed
 from solvers.job_shop import retime
 from solvers.job_shop.arrays.reading import Problem, problem_for, sample_problem
 from solvers.job_shop.arrays.shop import Plan
@@ -20,7 +22,7 @@ from solvers.job_shop.auto.tabu import search as tabu
 from solvers.job_shop.auto.tabu.settings import TabuSettings
 from solvers.job_shop.auto.ties import TieSettings, break_ties
 from solvers.job_shop.construct import Rule, by_due_date, by_rule
-from solvers.job_shop.evaluate.plans import new_incumbent, offer
+from solvers.job_shop.evaluate.plans import late_for_pins, new_incumbent, offer, timed
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
 MOVES_A_SECOND, STEPS_AT_THAT_RATE = 2e5, 500
@@ -66,6 +68,8 @@ def solve(request: ShopRequest, run: Run[ShopSchedule], settings: AutoSettings =
         return
     with kept_for_ties(run, settings.ties.share):
         first = _first_plan(problem, incumbent, settings)
+        if incumbent.objective == math.inf:
+            first = _meet_pins(problem, incumbent, first, settings)
         if not run.budget.exhausted:
             run.in_parallel(lambda lane, budget: _search(problem, incumbent, first, lane, budget, settings))
     if incumbent.objective < math.inf:
@@ -116,8 +120,6 @@ def _search(
         tabu.search(problem, incumbent, lane, budget, settings.tabu)
         return
     annealer, shop = Annealer(problem, incumbent, lane, settings.annealing), problem.shop
-    if incumbent.objective == math.inf:
-        plan = _meet_pins(problem, incumbent, annealer, plan, budget, settings)
     effort, begin = _effort(problem, budget, settings), budget.fraction
     cycles = int(np.clip(effort / settings.cycle_effort, 2 if shop.move_cost else 1, settings.most_cycles))
     hottest = settings.hottest * min(1.0, effort / settings.full_effort) ** (1 / 3)
@@ -128,13 +130,21 @@ def _search(
         plan = annealer.cycle(plan, aim, budget, begin + (1 - begin) * (cycle + 1) / cycles)
 
 
-def _meet_pins(
-    problem: Problem, incumbent: Incumbent[Plan], annealer: Annealer, plan: Plan, budget: Budget, settings: AutoSettings
-) -> Plan:
+def _meet_pins(problem: Problem, incumbent: Incumbent[Plan], plan: Plan, settings: AutoSettings) -> Plan:
     """Search on the overruns alone, until every step is in time for the pins that follow it."""
     shop, share = problem.shop._replace(weights=Weights(), move_cost=0.0, overrun_price=1.0), settings.overrun_share
+    budget, annealer = incumbent.run.budget, Annealer(problem, incumbent, 0, settings.annealing)
     aim = Aim(shop, Weights(machine_time=1.0), *settings.overrun_heat, gives_up=False)
     while incumbent.objective == math.inf and not budget.exhausted:
         until, share = min(1.0, budget.fraction + share), 2 * share
         plan = annealer.cycle(plan, aim, budget, until, lambda: incumbent.objective < math.inf)
-    return plan if incumbent.objective == math.inf else incumbent.plan
+    if incumbent.objective < math.inf:
+        return incumbent.plan
+    if incumbent.run.best or budget.stop.is_set():
+        return plan
+    late = np.unique(shop.steps["order"][late_for_pins(problem, timed(problem, plan))])
+    raise Unsolved(
+        f"No schedule was found that is in time for the fixed steps, nor a proof of none. In the closest, order "
+        f"{listed([problem.request.orders[order].id for order in late])} is too late for a fixed step that waits for "
+        "it. Fix that step later, or leave it free."
+    )

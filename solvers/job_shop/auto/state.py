@@ -50,9 +50,6 @@ class Tuning(NamedTuple):
     loss_share: float
     span_share: float
     thrift: float
-    end_gain: float
-    end_span: float
-    end_loss: float
 
 
 class State(NamedTuple):

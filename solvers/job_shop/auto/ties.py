@@ -20,7 +20,8 @@ class TieSettings:
     """Of the budget, unless a proof leaves more."""
     first_moves_per_step: int = 50
     """With `iterations`, the length of the first round after a proof."""
-    prices: BlendSettings = BlendSettings(objective=1e6, tardiness=1e3)
+    steepness: float = 1e3
+    """In the blend, how much more the objective weighs than tardiness, and that than plant time."""
     move_price: float = 20.0
     """Of a step that moves from `start_from`, in mean steps of plant time."""
     tardiness_share: float = 0.6
@@ -34,12 +35,11 @@ def break_ties(
     problem: Problem, incumbent: Incumbent[Plan], annealing: AnnealingSettings, settings: TieSettings
 ) -> None:
     shop, run = problem.shop, incumbent.run
-    weights, ties = (
-        blend(shop.weights, shop.orders, shop.mean_work, settings.prices._replace(objective=each))
-        for each in (settings.prices.objective, 0.0)
-    )
-    steepness = (sum(weights) - sum(ties)) / sum(shop.weights)
-    move_cost = steepness * shop.move_cost + (settings.move_price * shop.mean_work if problem.moves else 0.0)
+    prices = BlendSettings(settings.steepness**2, settings.steepness)
+    weights = blend(shop.weights, shop.orders, shop.mean_work, prices)
+    ties = blend(shop.weights, shop.orders, shop.mean_work, prices._replace(objective=0.0))
+    factor = (sum(weights) - sum(ties)) / sum(shop.weights)
+    move_cost = factor * shop.move_cost + (settings.move_price * shop.mean_work if problem.moves else 0.0)
     blended, annealer = (
         with_weights(shop, weights, move_cost),
         cache(lambda lane: Annealer(problem, incumbent, lane, annealing)),

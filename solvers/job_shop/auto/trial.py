@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from solvers.core.objective import order_cost
+from solvers.core.objective import Weights, order_cost
 from solvers.core.search.jit import Floats, Ints, inline
 from solvers.core.search.records import Record, Records
 from solvers.core.search.rng import uniform
@@ -26,14 +26,19 @@ LEAST_LAG, MOST_LAG = -0.5, 1.5
 def attempt(
     shop: Shop, state: State, tuning: Tuning, move: Record, holding: int, allowed: float
 ) -> tuple[float, float, float, int]:
-    """Returns the rise in what guides the search, that in the cost, the makespan, and the position that was reached."""
+    """Returns the rise in what guides the search, that in the cost, the makespan, and the position that was reached.
+
+    No step that begins after `disturbed` feels the move, and none after `hindered` is the worse for it. `drift` is how
+    much later the last steps were. The held steps are looked at again after `slot` has named one.
+    """
     sweep, sequence, marks, held, done = state.sweep[0], state.sequence, state.marks, state.held, state.done
     steps, links, weights, timings, machines = shop.steps, shop.links, shop.weights, state.timings, state.floor.machines
     source = out = calm_from = reach = sweep.position
     past, number, thrift = sweep.past, sweep.move, tuning.thrift * uniform(state.rng)
     lag = shop.mean_work * (LEAST_LAG + (MOST_LAG - LEAST_LAG) * uniform(state.rng))
-    rise = guide = hope = risk = drift = span = 0.0
-    latest, disturbed, set_ups, slot = sweep.reached, -math.inf, 0, np.int64(0)
+    rise = guide = hope = drift = span = 0.0
+    latest, set_ups, slot = sweep.reached, 0, np.int64(0)
+    disturbed = hindered = -math.inf
     for each in range(holding):
         done[held[each].step], reach = math.inf, max(reach, marks[held[each].step].position)
     while source < past or holding:
@@ -74,19 +79,12 @@ def attempt(
         span, set_ups = span + (new.span - old.span), set_ups + (new.set_ups - old.set_ups)
         if new.start != old.start or new.option != old.option or new.changeover != old.changeover:
             disturbed = max(disturbed, new.done, old.done)
+            if shift > 0 or new.option != old.option:
+                hindered = max(hindered, new.done, old.done)
             guide += tuning.busy_price * (new.changeover + new.work - old.changeover - old.work)
             guide += tuning.delay_price * shift
-        order, mark, expected = shop.orders[step.order], marks[step.order], 0.0
-        if shift != 0 and not step.last:
-            ends = timings[order.last_step].done
-            expected = order_cost(weights, order, ends + shift) - order_cost(weights, order, ends)
-        if mark.expected_in == number:
-            hope, risk = hope - min(0.0, mark.expected), risk - max(0.0, mark.expected)
-        hope, risk, mark.expected, mark.expected_in = (
-            hope + min(0.0, expected),
-            risk + max(0.0, expected),
-            expected,
-            number,
+        hope += _more_hope(
+            weights, shop.orders[step.order], marks[step.order], timings, step, shift, number, tuning.loss_share
         )
         if slot == NONE:
             drift += (shift - drift) / tuning.near
@@ -106,16 +104,16 @@ def attempt(
             rise += weights.makespan * (latest - sweep.makespan) if past == len(sequence) else 0.0
             return rise + guide, rise, latest, out
         if out > calm_from + tuning.grace:
-            ahead = hope + tuning.loss_share * risk + tuning.span_share * state.prices[source] * span / len(machines)
+            ahead = hope + tuning.span_share * state.prices[source] * span / len(machines)
             if rise + guide + ahead + weights.makespan * max(0.0, latest - sweep.makespan) > allowed + tuning.margin:
                 return REFUSED, 0.0, 0.0, out
     for each in range(holding):
         done[held[each].step] = timings[held[each].step].done
-    if holding:
+    if holding or (past < len(sequence) and (set_ups != 0 or hindered >= timings[sequence[past - 1]].key)):
         return REFUSED, 0.0, 0.0, out
     if past < len(sequence):
-        ahead = state.prices[past] * (span if span > 0 else tuning.end_span * span) / len(machines)
-        return rise + guide + tuning.end_gain * hope + tuning.end_loss * risk + ahead, rise, sweep.makespan, out
+        ahead = tuning.span_share * state.prices[past] * min(0.0, span) / len(machines)
+        return rise + guide + ahead, rise, sweep.makespan, out
     rise += weights.makespan * (latest - sweep.makespan)
     return rise + guide, rise, latest, out
 
@@ -147,3 +145,16 @@ def _follower(steps: Records, links: Ints, step: Record) -> int:
         return int(NONE)
     follower = links[step.first_after]
     return int(follower if steps[follower].past_before - steps[follower].first_before == 1 else NONE)
+
+
+@inline
+def _more_hope(
+    weights: Weights, order: Record, mark: Record, timings: Records, step: Record, shift: float, move: int, share: float
+) -> float:
+    """An order under way is expected to shift as its latest step has, but for only a share of a delay."""
+    before, expected = mark.expected if mark.expected_in == move else 0.0, 0.0
+    if shift != 0 and not step.last:
+        ends = timings[order.last_step].done
+        expected = order_cost(weights, order, ends + shift) - order_cost(weights, order, ends)
+    mark.expected, mark.expected_in = expected * share if shift > 0 else expected, move
+    return float(mark.expected - before)

@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.objective import score_of
 from solvers.core.search.incumbent import Incumbent, Scored
+from solvers.core.search.jit import Ints
 from solvers.core.search.records import Records
 from solvers.core.search.run import Run
 from solvers.core.search.score import Score
@@ -41,10 +42,10 @@ def score(problem: Problem, timings: Records) -> Score:
     )
 
 
-def keeps_pins(problem: Problem, timings: Records) -> bool:
-    """Whether every step is done in time for the pins that follow it."""
+def late_for_pins(problem: Problem, timings: Records) -> Ints:
+    """The steps that are not done in time for a pin that follows them."""
     bounded = problem.before_pins
-    return bool((timings["done"][bounded] <= problem.shop.steps["deadline"][bounded] + SLACK).all())
+    return bounded[timings["done"][bounded] > problem.shop.steps["deadline"][bounded] + SLACK]
 
 
 def in_time_order(problem: Problem, plan: Plan) -> Plan:
@@ -66,7 +67,7 @@ def new_incumbent(problem: Problem, run: Run[ShopSchedule]) -> Incumbent[Plan]:
 def offer(problem: Problem, incumbent: Incumbent[Plan], plan: Plan) -> float:
     """Offers the plan if it keeps the pins. Returns its `cost_of`."""
     timings = timed(problem, plan)
-    if keeps_pins(problem, timings):
+    if not len(late_for_pins(problem, timings)):
         incumbent.offer(score(problem, timings), Plan(plan.sequence, timings["option"].astype(np.int64)))
     return cost_of(problem, timings)
 
