@@ -45,6 +45,8 @@ class AutoSettings:
     rule_spread: float = 0.5
     """Of the logarithm of a number in the best rule, as the next one is drawn."""
     hottest: float = 0.4
+    full_size: int = 100
+    """A shop with fewer steps needs less effort, by the square."""
     full_effort: float = 2500.0
     """With less, the search is cooler by the cube root."""
     cooling: float = 12.0
@@ -120,7 +122,8 @@ def _search(
         tabu.search(problem, incumbent, lane, budget, settings.tabu)
         return
     annealer, shop = Annealer(problem, incumbent, lane, settings.annealing), problem.shop
-    effort, begin = _effort(problem, budget, settings), budget.fraction
+    effort = _effort(problem, budget, settings) / min(1.0, len(problem.ranked) / settings.full_size) ** 2
+    begin = budget.fraction
     cycles = int(np.clip(effort / settings.cycle_effort, 2 if shop.move_cost else 1, settings.most_cycles))
     hottest = settings.hottest * min(1.0, effort / settings.full_effort) ** (1 / 3)
     for cycle in range(cycles):

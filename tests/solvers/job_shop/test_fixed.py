@@ -45,6 +45,7 @@ def test_a_tiny_shop_with_pins_is_no_worse_than_brute_force(first):
 @pytest.mark.parametrize("seed", range(20))
 def test_facts_and_moves_are_costed_as_the_checker_does(seed):
     shop, rng = random_shop(seed, 25), random.Random(seed)
+    shop["plant"]["machines"][0].pop("initial_product", None)  # it would hold at `now`, and not at the start
     old = operations_of(finished(shop, iterations=300).result)
     now = rng.choice(old)["start"]
     replan = fixing(shop, [each for each in old if each["start"] < now + 2], now)
