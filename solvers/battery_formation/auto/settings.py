@@ -60,9 +60,14 @@ class RepairSettings(NamedTuple):
     """Where moves from `start_from` have a price."""
 
     moves: RepairMoves = RepairMoves()
-    rounds: tuple[tuple[float, float], ...] = ((0.03, 0.02), (0.2, 0.1), (0.25, 0.2), (0.3, 0.05), (0.5, 0.3), (1, 0.1))
-    """Each one's share of the time that is left, and its first temperature in move costs."""
-    least_first: float = 5.0
+    rounds: int = 20
+    """They share the budget equally. Many short ones leave a local optimum more often than a few long ones."""
+    heats: tuple[float, ...] = (0.02, 0.1, 0.2, 0.05, 0.1)
+    """The rounds' first temperatures in turn, in move costs. When hotter, few batches find their places again."""
+    small_heats: tuple[float, ...] = (0.1, 0.3, 1.0, 3.0)
+    small_up_to: int = 12
+    """The most batches with which they do."""
+    least_first: float = 3.0
     """A move cost counts there as at least so many delays of an average order by an average batch."""
     last: float = 0.03
     """The last temperature, as a share of the first."""

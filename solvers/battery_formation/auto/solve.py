@@ -25,6 +25,8 @@ _DEFAULTS = AutoSettings()
 
 
 def solve(request: FormationRequest, run: Run[FormationSchedule], settings: AutoSettings = _DEFAULTS) -> None:
+    if run.move_cost and run.best and not run.budget.remaining:
+        return
     shop, incumbent = shop_of(request), incumbent_of(request, run)
     if run.start is not None:
         plan = plan_of(request, shop, run.start)

@@ -20,7 +20,7 @@ _KINDS = (_SHIFT,) * 3 + (_SWAP,) * 2 + (_TRANSFER,) * 3 + (_TRADE,) * 2 + (_BAT
 class RepairMoves(NamedTuple):
     focus: float = 0.2
     """The share of moves that begin at a batch with a new order, if there is one."""
-    near: float = 0.6
+    near: float = 0.4
     """The share that reach no further than there are baths, and two more."""
     to_the_end: float = 0.1
     further: float = 0.6

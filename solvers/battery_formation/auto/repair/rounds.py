@@ -47,12 +47,15 @@ class Repair:
         self.incumbent.offer(score_of(self._shop, plan, BY_RANK), plan)
 
     def search(self, budget: Budget, rng: Rng, fresh: Plan | None = None) -> None:
-        """Use up the budget. One round begins from `fresh`, a timed plan, in place of the best."""
-        for number, (share, heat) in enumerate(self._settings.rounds):
+        """Use up the budget. The first round begins from `fresh`, a timed plan, in place of the best."""
+        settings = self._settings
+        heats = settings.small_heats if len(self.incumbent.plan.batches) <= settings.small_up_to else settings.heats
+        for number in range(settings.rounds):
             if budget.exhausted:
                 return
-            until = budget.fraction + share * (1 - budget.fraction)
-            self._round(fresh if fresh and number == 1 else self.incumbent.plan, heat, budget, until, rng)
+            until = budget.fraction + (1 - budget.fraction) / (settings.rounds - number)
+            plan = fresh if fresh and number == 0 else self.incumbent.plan
+            self._round(plan, heats[number % len(heats)], budget, until, rng)
 
     def _round(self, plan: Plan, heat: float, budget: Budget, until: float, rng: Rng) -> None:
         settings, shop, move_cost = self._settings, _taking(self._shop, plan), self._run.move_cost

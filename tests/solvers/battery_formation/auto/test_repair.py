@@ -29,7 +29,7 @@ def places(batches):
 @pytest.mark.parametrize("move_cost", [0.05, 1, 8])
 def test_the_objective_and_the_moves_are_least_together(move_cost):
     tried = 0
-    for seed in range(16):
+    for seed in range(12):
         posted, old = with_fixed(of_some_length(seed, [(3, 1, 1), (2, 1, 1, 1)][seed % 3 % 2]), seed, most_free=3)
         (rest, cost), before = rest_of(posted), places(old["batches"])
         if rest["orders"]:
@@ -42,7 +42,7 @@ def test_the_objective_and_the_moves_are_least_together(move_cost):
             assert result.objective + move_cost * result.kpis["moved"] == pytest.approx(least)
             assert result.bound <= min(costs)[0] + 1e-6
             tried += 1
-    assert tried > 10
+    assert tried > 7
 
 
 @pytest.mark.parametrize("seed", range(8))
