@@ -14,7 +14,7 @@ from solvers.core.search.jit import Bools, Floats, Ints
 from solvers.core.search.rng import Rng
 from solvers.steel_casting.arrays import Layout, casting_times, placed_steps, steps_of
 from solvers.steel_casting.auto.mending import mended_plans
-from solvers.steel_casting.auto.shop.search import ShopSearch
+from solvers.steel_casting.auto.shop.search import ShopSearch, ShopSettings
 from solvers.steel_casting.evaluate.casts import ideal_starts
 from solvers.steel_casting.evaluate.costs import slopes
 from solvers.steel_casting.front.archive import Archive
@@ -26,6 +26,16 @@ FRESH_PLAN_MOVES = 0.5
 
 @dataclass(frozen=True)
 class ReplanningSettings:
+    shop: ShopSettings = ShopSettings(  # noqa: RUF009 (it is frozen)
+        work_penalty=0.0,
+        large_work_penalty=0.0,
+        first_violation=0.2,
+        violation_growth=16.0,
+        kick_sweeps=25,
+        kick_temperature=10.0,
+        keep_temperature=1.5,
+    )
+    """Queues are overlapped cheaply at first, since it takes several moves to open a gap in them."""
     starts_share: float = 0.4
     """The most of the time, for an annealing from each start."""
     aimed_share: float = 0.7
@@ -53,17 +63,18 @@ def fresh_plan_may_pay(archive: Archive) -> bool:
 
 
 class Replanning:
-    """For one thread. Its search reports to the archive."""
+    """For one thread. It adds its schedules to the archive."""
 
     def __init__(
         self,
         archive: Archive,
-        search: ShopSearch,
         rng: Rng,
         budget: Budget,
         settings: ReplanningSettings = ReplanningSettings(),
     ) -> None:
-        self._archive, self._search, self._budget, self._settings = archive, search, budget, settings
+        assert archive.moves is not None
+        self._archive, self._budget, self._settings, self._homes = archive, budget, settings, archive.moves.homes
+        self._search = ShopSearch(archive.shop, rng, budget, archive.add, settings.shop, self._homes)
         self._random = np.random.default_rng(rng[0])
         self._ideal = ideal_starts(archive.shop, archive.goal.penalties)
 
@@ -104,8 +115,7 @@ class Replanning:
 
     def _at_home(self, layout: Layout) -> Bools:
         """By operation: whether it is on the machine that it had."""
-        assert self._archive.moves is not None
-        return self._archive.moves.homes.steps["machine"] == placed_steps(self._archive.shop, layout)[0]
+        return self._homes.steps["machine"] == placed_steps(self._archive.shop, layout)[0]
 
     def _looseness(self, layout: Layout) -> Floats:
         """By cast: its cost, over what a move to another place in every queue would add."""

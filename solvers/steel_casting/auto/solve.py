@@ -120,6 +120,7 @@ class _Lane:
         self._timing, self._search = Timing(shop, budget), self._shop_search(budget, self._take)
         self._small, self._long = len(shop.tasks) <= settings.tree_tasks, len(shop.tasks) > settings.long_plan_tasks
         decomposes = suits(shop) and not self._run.proved
+        decomposes &= not archive.move_cost or replanning.fresh_plan_may_pay(archive)
         self._decomposition = Decomposition(archive, feeder, self._search, rng, budget) if decomposes else None
         self._rebuilding = rebuilding.Rebuilding(archive, feeder.known, rng, budget) if rebuilding.suits(shop) else None
         self._next_trace = math.inf if lane or self._long or archive.move_cost else 0
@@ -154,7 +155,7 @@ class _Lane:
         if replanning.fresh_plan_may_pay(archive):
             self._decompose(settings.planned_afresh)
             starts = [*starts, archive.best.layout]
-        replanning.Replanning(archive, self._search, self._rng, self._budget).search(starts, settings.ties_settled)
+        replanning.Replanning(archive, self._rng, self._budget).search(starts, settings.ties_settled)
         if leads:
             self._settle_ties(self._budget, TIE_SWEEPS, 1.0)
             self._settle_ties_after_proof()

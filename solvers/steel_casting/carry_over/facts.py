@@ -106,7 +106,8 @@ class Facts:
         if work.progress:
             step.slot = slot._replace(end=situation.now + self._carry.share_left(work) * length)
         elif is_running and work.given is None and differs(length, before := self._old_length(heat, step, slot)):
-            step.slot = slot._replace(end=max(situation.now, slot.end + length - before))
+            end = slot.end + length - before
+            step.slot = slot._replace(end=max(situation.now, end) if step is heat.pour else end)
             self._tell(heat, "running work ends at another time, since the heat has changed.")
         if situation.is_hit(slot.machine, situation.now if work.progress else slot.start, step.slot.end):
             self._interrupt(heat, step, f"{slot.machine} is down")

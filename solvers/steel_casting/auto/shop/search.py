@@ -67,10 +67,8 @@ class ShopSettings:
     """Of that penalty, in `stages` steps over an annealing, and then in each of `last_raises`."""
     stages: int = 12
     last_raises: int = 4
-    priced_heat: float = 0.25
-    """With a move cost, `warm` is at least this share of it."""
-    priced_work_penalty: float = 0.0
-    """With a move cost, the share of the work penalty that is left."""
+    warm_by_move_cost: float = 0.25
+    """In a kick or a polish, `warm` is at least this share of the move cost."""
     move_penalty: float = 3.0
     """In the search on ties, an operation moved from `start_from` counts as waiting so many task lengths."""
 
@@ -124,8 +122,7 @@ class ShopSearch:
         self._slope = scale * (float(early + penalties.tardiness * heats["tardiness_cost"].mean()) / 2 or 1.0)
         large = len(self._tasks) > settings.many_tasks
         state["work_penalty"] = (settings.large_work_penalty if large else settings.work_penalty) * self._slope
-        state["work_penalty"] *= settings.priced_work_penalty if move_cost else 1.0
-        self._warm = max(settings.warm, settings.priced_heat * move_cost / (self._slope * self._length))
+        self._warm = max(settings.warm, settings.warm_by_move_cost * move_cost / (self._slope * self._length))
         state["best"] = self._reported = math.inf
         state["draws"], state["move_penalty"], self._cold = settings.draws, move_cost, settings.cold
         if not self._timing.time(layout, penalties):
