@@ -10,7 +10,7 @@ from solvers.core.request.free_part import FreePart, unused_id, with_machines
 from solvers.core.tolerance import exceeds
 from solvers.parallel_lines.arrays.batches import run_times
 from solvers.parallel_lines.check import Block, blocks_by_line, fits_after, has_room_before, run_time
-from solvers.parallel_lines.schema import Line, LineFixed, LineOrder, LineRequest, LineSchedule
+from solvers.parallel_lines.schema import Line, LineOrder, LineRequest, LineSchedule
 
 BEFORE_EVERY_RANK = -1e300
 
@@ -40,7 +40,7 @@ def free_part(request: LineRequest) -> FreePart[LineRequest, LineSchedule]:
         return {"available_from": max(line.available_from, last.run.end), "initial_product": last.product_after}
 
     orders = [_as_pin(pins[o.id]) if o.id in pins else o for o in request.orders if o.id not in gone]
-    fixed = LineFixed.model_construct(runs=[block.run for block in pins.values()])
+    fixed = request.fixed.with_entries(block.run for block in pins.values())
     free = with_machines(request, after_head).changed(fixed=fixed, orders=orders)
     kpis = due_date_kpis(request.orders, {run.order: run.end for run in request.fixed.runs})
     kpis["changeover_time"] = sum(block.changeover for block in heads)

@@ -142,6 +142,12 @@ def mean_run(plant: Plant) -> float:
     return float(plant.duration.min(axis=0).mean())
 
 
+def share_of_like_rank(plant: Plant) -> float:
+    """The chance that two orders have one rank on a line. Pins count as one more rank."""
+    shares = (np.unique(ranks, return_counts=True)[1] / len(ranks) for ranks in plant.rank[:, :-2])
+    return float(np.mean([each @ each for each in shares]))
+
+
 def longest_run(plant: Plant) -> float:
     return float(plant.duration.max(initial=0.0, where=np.isfinite(plant.duration)))
 

@@ -13,7 +13,7 @@ from solvers.core.search.budget import Budget, Slice
 from solvers.core.search.cooling import geometric
 from solvers.core.search.incumbent import Scored
 from solvers.core.search.rng import seeded
-from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, has_run_costs
+from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, has_run_costs, share_of_like_rank
 from solvers.parallel_lines.auto.annealing import anneal
 from solvers.parallel_lines.auto.neighbours import neighbours_of
 from solvers.parallel_lines.auto.ruin_and_recreate import is_untimed, ruin_and_recreate
@@ -247,7 +247,7 @@ class Recreator(Searcher):
         lines, orders = plant.duration.shape
         if is_untimed(plant):
             return lines > 1 and orders <= settings.longest_line_for_makespan * lines
-        return orders <= settings.longest_line_for_order_costs * lines
+        return orders * math.sqrt(share_of_like_rank(plant)) <= settings.longest_line_for_order_costs * lines
 
     def __init__(self, problem: Problem, incumbent: LineIncumbent, lane: int, settings: SearcherSettings) -> None:
         super().__init__(problem, incumbent, lane, settings)

@@ -36,7 +36,8 @@ class SearcherSettings:
     recreating_for_order_costs: Cooling = Cooling(60, 2e-4, first_uphill=(0.005, 0.1), fall=(15, 15))
     longest_line_for_makespan: int = 120
     longest_line_for_order_costs: int = 25
-    """With more orders a line, a step of ruin and recreate takes too long."""
+    """With more orders a line, a step of ruin and recreate takes too long. Under order costs it times the line
+    for each gap that ranks allow, so with four equal ranks a line may be twice as long."""
     first_temperature: float = 0.1
     """As a share of the objective and changeover time per order."""
     crowd: tuple[float, float] = (0.5, 0.05)

@@ -66,3 +66,9 @@ def test_a_thread_that_is_behind_late_in_a_long_cycle_follows_the_leader():
     lead = cooled(Annealer, arrays, incumbent, 500_000)
     assert follower.cycle(Budget(100, iterations=100_000), start, 0.1) > 1.05 * lead
     assert follower.cycle(Budget(100, iterations=10_000), start, 1.0) <= lead
+
+
+def test_ranks_let_ruin_and_recreate_take_longer_lines():
+    books = ([{"id": n, "unit_time": 1, "rank": n % ranks} for n in range(48)] for ranks in (1, 3, 4))
+    plants = (arrays_of(problem(book, objective="weighted_tardiness")).searched for book in books)
+    assert [Recreator.suits(plant, SearcherSettings()) for plant in plants] == [False, False, True]
