@@ -56,7 +56,7 @@ def change(shop: Shop, draft: Draft, is_new: Bools, settings: RepairMoves, rng: 
     elif kind == _SHIFT:
         _shift_batch(draft, one, other, rng)
     else:
-        _swap_batches(draft, one, other, _toss(rng))
+        _swap_batches(draft, one, other, rng)
     return True
 
 
@@ -113,13 +113,12 @@ def _shift_batch(draft: Draft, source: int, target: int, rng: Rng) -> None:
 
 
 @inline
-def _swap_batches(draft: Draft, one: int, other: int, with_baths: bool) -> None:
+def _swap_batches(draft: Draft, one: int, other: int, rng: Rng) -> None:
+    """They take each other's bath or keep their own, and mostly take each other's turn."""
     first, second = draft.batches[one], draft.batches[other]
-    if with_baths:
-        first.rank = second.rank = AS_CHARGED
-    else:
+    if _toss(rng):
         first.wanted_bath, second.wanted_bath = second.wanted_bath, first.wanted_bath
-        first.rank, second.rank = second.rank, first.rank
+    first.rank, second.rank = (second.rank, first.rank) if below(rng, 3) else (AS_CHARGED, AS_CHARGED)
     swap(draft, one, other)
 
 

@@ -73,7 +73,7 @@ def test_work_leaves_a_bath_that_broke_down():
     posted, old = in_turns(30, 3)
     posted["plant"]["baths"][1]["downtime"] = [{"start": 0, "end": 10_000}]
     result, _ = solved(posted, iterations=20_000, start_from=old, move_cost="auto")
-    assert 10 <= result.kpis["moved"] <= 12, "the bath's own ten charges, and little else"
+    assert result.kpis["moved"] == 10
     assert result.kpis["makespan"] < 250
 
 
