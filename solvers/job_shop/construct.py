@@ -28,6 +28,8 @@ MOST_TRIED = 5
 """So many steps from the head of a queue are timed, to see how long they would keep the machine waiting."""
 MOST_PUT_OFF = 2
 """So often a machine may put its choice off until its best step can begin."""
+AT_ONCE = 1e-6
+"""In mean steps. Machines that choose at once take turns within this time, so that a pressing step gets the tool."""
 BEFORE_ALL = 1e6
 """What a step's index gains if a pin waits for it."""
 LEAST_PRICE = 1e-9
@@ -46,6 +48,7 @@ class Rule(NamedTuple):
     """Work counts by the load of its machines and resources, relative to the greatest, to this power."""
     changeover_price: float = 2.5
     wait_price: float = 1.0
+    """What a unit of changeover adds to the index, and a unit of waiting for a resource or a shift."""
     thrift: float = 0.5
     """See `probe`."""
     precedence: float = 0.5
@@ -176,7 +179,8 @@ def _dispatch(
     shop: Shop, floor: Floor, waiting: Records, rule: Rule, scratch: _Scratch, timings: Records, sequence: Ints
 ) -> None:
     """`sequence` holds the free steps, and is rewritten."""
-    steps, queues, events, size, placed = shop.steps, scratch.queues, scratch.events, np.int64(0), 0
+    size: int = np.int64(0)  # type: ignore[assignment]
+    steps, queues, events, placed = shop.steps, scratch.queues, scratch.events, 0
     blockers, tried = scratch.blockers, scratch.tried
     for step in sequence:
         if blockers[step] == 0:
@@ -202,19 +206,24 @@ def _dispatch(
             if count == 0:
                 continue
             best, least, slot = tried[0].item, math.inf, sequence[placed : placed + 1]
-            for at in range(count + 1):
+            has_rivals = queue.put_off == 0 and size > 0 and events[0].key <= now + AT_ONCE * shop.mean_work
+            is_placed = False
+            for at in range(count + 1):  # each is tried, and then the best is placed, unless the choice is put off
                 places = at == count
                 if places and timings[best].begins > now and queue.put_off < MOST_PUT_OFF:
                     later = timings[best].begins + rule.precedence * shop.mean_work * waiting[best].rank
+                elif places and has_rivals and steps[best].first_need < steps[best].past_need:
+                    later = now + AT_ONCE * shop.mean_work * waiting[best].rank
                 elif places or tried[at].key < least:
                     slot[0] = step = best if places else tried[at].item
                     timings[step].option = timings[step].option if places else NONE
                     build(shop, floor, slot, timings, scratch.done, rule.thrift, places)
                     index = tried[at].key + rule.wait_price * max(0.0, timings[step].begins - now) / shop.mean_work
+                    is_placed = places
                     if index < least and not places:
                         best, least = step, index
-            queue.put_off = queue.put_off + 1 if later > now else 0
-            if later == now:
+            queue.put_off = 0 if is_placed else queue.put_off + 1
+            if is_placed:
                 blockers[best], placed = NONE, placed + 1
                 for link in range(steps[best].first_after, steps[best].past_after):
                     after = shop.links[link]

@@ -64,7 +64,7 @@ def _machines(request: ShopRequest, shop: Shop, timings: Records, products: dict
     machines, numbers = np.zeros(len(posted), MACHINE), np.arange(len(posted))
     machines["free"] = np.maximum(shop.calendars.opens[numbers], now)
     machines["product"] = [products.get(machine.initial_product or "", len(products)) for machine in posted]
-    machines["cursor"] = [first_cursor(shop.calendars, machine) for machine in numbers]
+    machines["cursor"] = [first_cursor(shop.calendars, machine) for machine in range(len(posted))]
     pinned = timings["machine"][shop.pins["step"]]
     machines["pin"], machines["past_pin"] = np.searchsorted(pinned, numbers), np.searchsorted(pinned, numbers, "right")
     facts = np.flatnonzero(steps["fixed"] & (steps["pin"] == NONE))

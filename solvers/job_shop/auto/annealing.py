@@ -23,8 +23,9 @@ from solvers.job_shop.evaluate.plans import in_time_order, offer, timed
 
 @dataclass(frozen=True)
 class AnnealingSettings:
-    window: int = 2000
-    """The most steps that a move builds. It is refused if it would still delay or displace later ones."""
+    longest_whole: int = 2500
+    window: int = 800
+    """In a longer sequence, the most steps that a move builds. It must not delay or displace later ones."""
     near: float = 4.0
     """How far most moves reach, in steps for each that the shop works on at once."""
     tries: int = 2
@@ -44,6 +45,9 @@ class AnnealingSettings:
     thrift: float = 1.0
     """The most that a move gives to `probe`."""
     first_slice: int = 200
+
+    def window_for(self, steps: int) -> int:
+        return steps if steps <= self.longest_whole else self.window
 
 
 class Aim(NamedTuple):
@@ -108,7 +112,7 @@ class Annealer:
         plateau = scale.makespan + scale.weighted_late_orders * shop.orders["weight"].mean() / step
         near = settings.near * at_once + 1
         tuning = Tuning(
-            window=settings.window,
+            window=settings.window_for(len(timings)),
             near=near,
             tries=settings.tries,
             busy_price=float(settings.busy * scale.makespan / at_once),

@@ -2,6 +2,7 @@
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,8 @@ def propose(
     """Fills `held`, and returns how many steps are in it."""
     steps, options, here, kind = shop.steps, shop.options, sweep.position, move.kind
     own, step = timings[sequence[here]], steps[sequence[here]]
-    machine, reach = np.int64(own.machine), sweep.past - here if move.far else min(near, sweep.past - here)
+    machine: Any = np.int64(own.machine)
+    reach = sweep.past - here if move.far else min(near, sweep.past - here)
     since = here + (1 if kind == JOIN and not move.far else int(math.exp(uniform(rng) * math.log(reach))))
     if kind == REASSIGN:
         if step.past_option - step.first_option == 1 or step.fixed:

@@ -26,7 +26,7 @@ from solvers.job_shop.evaluate.plans import late_for_pins, new_incumbent, offer,
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
 MOVES_A_SECOND, STEPS_AT_THAT_RATE = 2e5, 500
-"""Roughly. A larger shop is slower in proportion, up to the length of a window."""
+"""Roughly. A longer window is slower in proportion."""
 FIRST_RULES = Rule(), Rule(look_ahead=12.0, lead_factor=2.5, thrift=1.5), Rule(look_ahead=0.7, lead_factor=1.0)
 """The second is for a shop in which most orders are late, and the third for one in which few are."""
 
@@ -87,7 +87,7 @@ def warm_up(request: ShopRequest | None) -> None:
 
 def _effort(problem: Problem, budget: Budget, settings: AutoSettings) -> float:
     steps = len(problem.ranked)
-    slowdown = max(1.0, min(steps, settings.annealing.window) / STEPS_AT_THAT_RATE)
+    slowdown = max(1.0, settings.annealing.window_for(steps) / STEPS_AT_THAT_RATE)
     return (budget.iterations or max(1.0, budget.seconds * MOVES_A_SECOND / slowdown)) / steps
 
 
@@ -111,7 +111,6 @@ def _first_plan(problem: Problem, incumbent: Incumbent[Plan], settings: AutoSett
             found[len(plans) :] = [(cost, plan)]
     if budget.lasts(1 - share):
         found.append((offer(problem, incumbent, plan := by_due_date(problem)), plan))
-    run.statistics["first"] = least
     return min(found, key=itemgetter(0))[1]
 
 

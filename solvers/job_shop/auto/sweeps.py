@@ -1,4 +1,8 @@
-"""Simulated annealing that sweeps through the sequence, so that no move builds the steps before its own."""
+"""Simulated annealing that sweeps through the sequence, so that no move builds the steps before its own.
+
+The sequence is kept in the order of time. After a few moves at one position, its step is placed for the rest of the
+sweep. If it then starts elsewhere than was thought, the window is `stale`, and is built again.
+"""
 
 import numpy as np
 
@@ -125,7 +129,7 @@ def _mirror(steps: Records, sweep: Record, sequence: Ints, marks: Records, timin
         step.past_before, step.past_after = step.past_after, step.past_before
     for position in range(count // 2):
         sequence[position], sequence[-1 - position] = sequence[-1 - position], sequence[position]
-    _sort_by_key(sequence, marks, timings, np.int64(0), count, count)
+    _sort_by_key(sequence, marks, timings, np.int64(0), count, count)  # type: ignore[arg-type]
 
 
 @inline

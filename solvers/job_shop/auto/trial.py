@@ -6,8 +6,6 @@ them. So a whole order moves with one of its steps.
 
 import math
 
-import numpy as np
-
 from solvers.core.objective import Weights, order_cost
 from solvers.core.search.jit import Floats, Ints, inline
 from solvers.core.search.records import Record, Records
@@ -37,7 +35,7 @@ def attempt(
     past, number, thrift = sweep.past, sweep.move, tuning.thrift * uniform(state.rng)
     lag = shop.mean_work * (LEAST_LAG + (MOST_LAG - LEAST_LAG) * uniform(state.rng))
     rise = guide = hope = drift = span = 0.0
-    latest, set_ups, slot = sweep.reached, 0, np.int64(0)
+    latest, set_ups, slot = sweep.reached, 0, holding
     disturbed = hindered = -math.inf
     for each in range(holding):
         done[held[each].step], reach = math.inf, max(reach, marks[held[each].step].position)

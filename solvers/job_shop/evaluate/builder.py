@@ -5,6 +5,7 @@ makes the later steps on its machine follow it.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from solvers.job_shop.evaluate.timing import around_pins, changeover_of, earlies
 
 BEST_FIT = 1e-9
 """Of machines that end a step together, the one that was free last takes it."""
-PLACE = np.True_
+PLACE: Any = np.True_
 """For `build`. A plain `True` would compile it once more."""
 
 
@@ -109,7 +110,8 @@ def build(
     """Time these steps in turn, each in the option that its timing holds. Unless it `places`, they are only tried."""
     for index in sequence:
         step, timing = shop.steps[index], timings[index]
-        probe(shop, floor, step, np.int64(timing.option), ready_time(shop.links, step, done), thrift, timing)
+        choice: Any = np.int64(timing.option)
+        probe(shop, floor, step, choice, ready_time(shop.links, step, done), thrift, timing)
         if places:
             commit(shop, floor, step, timing)
             done[index] = timing.done

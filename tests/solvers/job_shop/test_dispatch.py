@@ -20,6 +20,12 @@ def test_a_step_goes_to_the_machine_that_ends_it_first():
     assert placed(problem(orders)) == {"A": ("M1", 0), "B": ("M1", 2), "C": ("M2", 0)}
 
 
+def test_the_order_that_is_due_first_gets_the_tool():
+    orders = [order(f"O{due}", step(f"M{n}", 3, needs={"tool": 1}), due=due) for n, due in enumerate((5, 9, 1, 7))]
+    found = placed(problem(orders, [f"M{n}" for n in range(4)], resources=[{"id": "tool"}]))
+    assert sorted(found, key=lambda name: found[name][1]) == ["O1", "O5", "O7", "O9"]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_it_honours_every_field(seed):
     result, run = finished(random_shop(seed, 40), method="dispatch")

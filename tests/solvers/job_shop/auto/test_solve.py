@@ -27,7 +27,7 @@ def test_the_search_costs_a_plan_as_the_checker_does(seed):
         each["quantity"] = rng.choice([1, 0.3, 1.1])
         if rng.random() < 0.3:
             rng.choice(each["route"]).update(work_centre="pair", unit_time=0, setup_time=0)
-    settings = AutoSettings(annealing=AnnealingSettings(window=rng.choice([8, 2000])))
+    settings = AutoSettings(annealing=AnnealingSettings(longest_whole=rng.choice([0, 100]), window=8))
     result, run = finished(shop, settings, iterations=1500)
     assert run.best_value == pytest.approx(result.objective)
 
@@ -46,6 +46,13 @@ def test_annealing_improves_on_the_rules_and_repeats(shop):
     one, other = (finished(shop, ONE_RULE, iterations=10_000).result for _ in range(2))
     assert one.objective < 0.97 * min(first.objective, finished(shop, method="dispatch").result.objective)
     assert one.schedule == other.schedule
+
+
+def test_a_long_sequence_improves_within_windows():
+    shop = machine_shop(7, 150, 4, changeovers=True)
+    settings = AutoSettings(annealing=AnnealingSettings(longest_whole=0, window=150), most_rules=1)
+    first, last = (finished(shop, settings, iterations=count).result.objective for count in (1, 20_000))
+    assert last < 0.97 * first
 
 
 def test_a_project_is_packed_without_a_gap():
