@@ -24,11 +24,15 @@ def write(name, content):
 
 
 def jobs_of_stored_plants(client):
-    """A job from a file with warnings, of a plant that has been replaced since, and one of the plant as it is."""
+    """A job from a file with warnings and two replans, of a plant that has been replaced since, and one of it now."""
     plant = json.loads((ROOT / "examples/erp/plant.json").read_text()) | {"import": {"decimal": "."}}
     jobs = client.store("Öl 1", plant)["links"]["jobs"]
     file = {"orders": ("work_orders.csv", (ROOT / "examples/erp/work_orders.csv").read_bytes())}
-    yield client.post(jobs, files=file, data={"start": "2027-01-04T06:00"}).json()
+    yield (job := client.post(jobs, files=file, data={"start": "2027-01-04T06:00"}).json())
+    for now in (120, 300):
+        breakdown = {"machine": plant["plant"]["machines"][0]["id"], "start": now, "end": now + 240}
+        body = {"now": now, "freeze": 30, "downtime": [breakdown], "options": {"time_limit": 0.5}}
+        yield (job := client.post(client.ended(job)["links"]["replan"], json=body).json())
     plant["plant"]["default_changeover"] += 5
     orders = [{"id": "A", "product": "APPLE-1L", "quantity": 600}, {"id": "B", "product": "CHERRY-1L", "quantity": 500}]
     yield client.order(client.store("Öl 1", plant), orders=orders)
@@ -45,7 +49,9 @@ def replies(client):
     paths = ["/v1/jobs", "/v1/plants"]
     for job in [*jobs_of_stored_plants(client), *example_jobs(client)]:
         assert client.ended(job)["status"] == "succeeded"
-        paths += [link for part, link in job["links"].items() if part in ("self", "problem", "result", "pareto")]
+        paths += [
+            link for part, link in job["links"].items() if part in ("self", "problem", "result", "pareto", "compare")
+        ]
     for plant in client.fetch("/v1/plants")["plants"]:
         paths += [plant["links"]["self"], f"/v1/jobs?plant={plant['id']}"]
     return {path: client.fetch(path) for path in paths}
