@@ -1,8 +1,8 @@
 """What a release stored opens whole in every later one.
 
 Each `released/format-N.*.sql.gz` is a dump made by a release, with one finished job of each model, and from format 2
-a stored plant with its jobs and replans. `format-N.replies.json.gz` is what that release answered for them. Add new ones; never
-edit these.
+a stored plant with its jobs and replans. `format-N.replies.json.gz` is what that release answered for them.
+Add new ones; never edit these.
 """
 
 import gzip
