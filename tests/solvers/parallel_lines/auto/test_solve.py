@@ -57,9 +57,9 @@ class WatchedRun(Run):
         super().__init__(Budget(100, iterations=30_000), threads=threads, ends_at_proof=False)
         self.offers = []
 
-    def offer(self, value, build):
+    def offer(self, value, build, moved=None):
         self.offers.append(value)
-        super().offer(value, build)
+        super().offer(value, build, moved)
 
 
 @pytest.mark.parametrize("machines", [1, 4])
