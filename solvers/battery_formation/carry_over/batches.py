@@ -83,6 +83,7 @@ class FormationCarryOver(CarryOver):
         made, rest = _cut(work.entry.contents, stop.finished)
         if made:
             work.change(contents=made)
+            self.tell(work, f"its batch is cut short, since {stop.reason}; the units finished before that are made.")
             work = Work(work.entry.model_copy(update={"contents": rest}), work.planned, is_fixed=True)
             self.situation.works.append(work)
             vars(self).pop("works_of", None)

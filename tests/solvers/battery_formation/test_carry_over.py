@@ -108,7 +108,8 @@ def test_a_bath_that_pauses_resumes_and_pushes_the_rest():
 
 
 def test_what_left_the_finisher_before_it_broke_is_made_and_charged_batches_wait():
-    fixed, quantities, _ = carried(now=19, downtime=down(19, 60, "pack"))
+    fixed, quantities, new = carried(now=19, downtime=down(19, 60, "pack"))
+    assert told(new, "Order a", "finished before that are made")
     assert quantities["a"] == 10
     assert [(each["charge_start"], each["finish_start"]) for each in fixed] == [(8, 60), (14, 68), (60, 76)]
 
