@@ -29,6 +29,11 @@ from solvers.core.request.validation import validated
 from solvers.core.wording import listed, shown
 from solvers.reading import refuse_unsolvable
 
+STILL_RUNNING = (
+    "The job to replan had not ended, so the replan follows its best schedule so far. If that job goes on to another "
+    "schedule, a comparison shows the difference as well."
+)
+
 
 class Parent(NamedTuple):
     """The job to replan."""
@@ -57,14 +62,23 @@ def submission(parent: Parent, posted: Posted, settings: Settings) -> Submission
     if faults:
         raise InvalidRequest(faults)
     point, schedule = _followed(parent, body.get("point"))
-    stored, warnings = _fitting_plant(parent, old, tell=body.get("plant") is None)
-    current = from_json(stored.as_json()) if stored else None
-    takes_current = stored and stored.snapshot != parent.origin.snapshot and body.get("plant") is None
-    if stored and takes_current:
-        body["plant"] = _with_windows(model, from_json(stored.as_json()), parent.origin.downtime)["plant"]
+    stored, unfit = _fitting_plant(parent, old)
+    warnings = [] if parent.job.ended else [STILL_RUNNING]
+    newer = None
+    if body.get("plant") is None:
+        warnings += unfit
+        if stored and stored.snapshot != parent.origin.snapshot:
+            newer = from_json(stored.as_json())
+            body["plant"] = _with_windows(model, from_json(stored.as_json()), parent.origin.downtime)["plant"]
 
     def with_orders(orders: Any) -> Replanned:
-        return replan(model, old, schedule, body | {"orders": orders}, settings, vet=refuse_unsolvable)
+        try:
+            return replan(model, old, schedule, body | {"orders": orders}, settings, vet=refuse_unsolvable)
+        except InvalidRequest as error:
+            if newer is None:
+                raise
+            faults = (_outside_body(parent, fault) for fault in error.faults)
+            raise InvalidRequest(faults, truncated=error.truncated) from None
 
     if isinstance(posted, PostedForm) and posted.orders:
         how = posted.settings.over(stored_plants.import_settings(stored) if stored else ImportSettings())
@@ -73,14 +87,16 @@ def submission(parent: Parent, posted: Posted, settings: Settings) -> Submission
         new, warnings = file.checked, [*file.warnings, *warnings]
     else:
         new = with_orders(body.get("orders"))
-    if current and takes_current:
-        warnings.append(_taken_anew(parent))
-        warnings += stored_plants.changed_meanings(current, current, new.request)
+    if newer:
+        warnings += [_taken_anew(parent), *stored_plants.changed_meanings(newer, newer, new.request)]
     origin = Origin(point, new.done)
     if parent.job.plant is not None:
-        known = set(_windows(model, current)) if current else set(_windows(model, old)) - set(parent.origin.downtime)
-        added = [window for window in _windows(model, new.data) if window not in known]
-        origin = origin._replace(snapshot=stored.snapshot if stored else parent.origin.snapshot, downtime=added)
+        if stored:
+            snapshot, its_own = stored.snapshot, set(_windows(model, newer or from_json(stored.as_json())))
+        else:
+            snapshot, its_own = parent.origin.snapshot, set(_windows(model, old)) - set(parent.origin.downtime)
+        added = [window for window in _windows(model, new.data) if window not in its_own]
+        origin = origin._replace(snapshot=snapshot, downtime=added)
     return Submission(
         model.name,
         new.request.name,
@@ -105,7 +121,7 @@ def _followed(parent: Parent, asked: Any) -> tuple[int | None, Json]:
     return point, from_json(parent.points[point])["schedule"]
 
 
-def _fitting_plant(parent: Parent, old: Json, *, tell: bool) -> tuple[StoredPlant | None, list[str]]:
+def _fitting_plant(parent: Parent, old: Json) -> tuple[StoredPlant | None, list[str]]:
     """The job's stored plant, unless that is gone or has become another kind of plant."""
     stored = parent.stored_plant
     if parent.job.plant is None:
@@ -118,9 +134,14 @@ def _fitting_plant(parent: Parent, old: Json, *, tell: bool) -> tuple[StoredPlan
         reason = "now counts another time.unit"
     else:
         return stored, []
-    return None, [
-        f"The stored plant {shown(parent.job.plant)} {reason}, so the replan keeps the job's own copy."
-    ] * tell
+    return None, [f"The stored plant {shown(parent.job.plant)} {reason}, so the replan keeps the job's own copy."]
+
+
+def _outside_body(parent: Parent, fault: Fault) -> Fault:
+    """The stored plant stands in for a `plant` that the body lacks."""
+    if fault.path[:1] != ("plant",):
+        return fault
+    return Fault((), f"the stored plant {shown(parent.job.plant)} has changed, and now {fault.detail}")
 
 
 def _taken_anew(parent: Parent) -> str:

@@ -16,11 +16,10 @@ from typing import Any, NamedTuple
 
 from benchmarks.generators import batch_ovens, battery_formation, job_shop, parallel_lines, steel_casting
 from benchmarks.measure import print_table
-from solvers.catalogue import MODELS
 from solvers.core.faults import Infeasible, Unsolved
 from solvers.core.output.plan import Plan
 from solvers.core.replan.compare import compare
-from solvers.core.replan.replanning import carry_over_of, replan
+from solvers.core.replan.replanning import replan
 from solvers.core.request.limits import Limits
 from solvers.core.result import Result
 from solvers.core.solving import Solve, warm_up
@@ -60,6 +59,15 @@ class Job(NamedTuple):
     plan: Plan
     warnings: Sequence[str] = ()
     """Those of working out its request."""
+
+
+class Outcome(NamedTuple):
+    """Of one replan."""
+
+    silently_moved: int
+    moved: float
+    """As a share of the new plan's orders."""
+    excess: float | None
 
 
 def solved(posted: Json, warnings: Sequence[str] = ()) -> Job:
@@ -122,7 +130,8 @@ def silently_moved(old: Job, new: Job, body: Json) -> int:
         for name in span.orders:
             starts.setdefault(name, {}).setdefault(span.row, []).append(span.start)
     now, edge = body["now"], body["now"] + body["freeze"]
-    held = (span for span in old.plan.spans if span.kind == "work" and span.start < edge and exceeds(span.end, now))
+    unfinished = (span for span in old.plan.spans if span.kind == "work" and exceeds(span.end, now))
+    held = (span for span in unfinished if exceeds(edge, span.start - span.changeover))
     return sum(
         all(differs(span.start, start) for start in starts.get(name, {}).get(span.row, ()))
         for span in held
@@ -131,13 +140,16 @@ def silently_moved(old: Job, new: Job, body: Json) -> int:
     )
 
 
-def excess_over_fresh(job: Job) -> float:
-    """Of its objective, over that of a solve with the same fixed work and seconds, but no old plan."""
+def excess_over_fresh(job: Job) -> float | None:
+    """Of its objective, over that of a solve with the same fixed work and seconds, but no old plan.
+
+    None if that finds no schedule.
+    """
     options = {name: value for name, value in job.posted["options"].items() if name not in ("start_from", "move_cost")}
     try:
         fresh = solved(job.posted | {"options": options}).plan.result.objective
     except Unsolved:
-        return 0.0
+        return None
     return (job.plan.result.objective - fresh) / max(fresh, EPS)
 
 
@@ -154,6 +166,10 @@ def first_job(name: str, orders: int, seed: int, seconds: float) -> Job:
     return solved(PLANTS[name].generate(seed, orders) | {"options": {"time_limit": seconds, "seed": seed}})
 
 
+def mean_and_worst(shares: Sequence[float], spec: str) -> list[str]:
+    return [format(figure(shares), spec) if shares else "" for figure in (mean, max)]
+
+
 def week(flags: argparse.Namespace) -> Table:
     yield [
         "Model",
@@ -163,13 +179,14 @@ def week(flags: argparse.Namespace) -> Table:
         "Worst",
         "Objective against a fresh solve, mean",
         "Worst",
-        "Ended with no plan",
+        "Replans with no plan",
+        "Fresh solves with none",
     ]
     for name in flags.models:
         job = first_job(name, PLANTS[name].orders, flags.seed, FIRST_PLAN_FACTOR * flags.seconds)
         events, options = Events(job, flags.seed), {"options": {"time_limit": flags.seconds}}
         kinds = events.rush, events.cancellation, events.breakdown
-        figures: dict[str, list[tuple[int, float, float]]] = {kind.__name__: [] for kind in kinds}
+        figures: dict[str, list[Outcome]] = {kind.__name__: [] for kind in kinds}
         unchanged = [with_nothing_changed(job, events.nothing(job, round(events.day / 4)) | options)]
         for step in range(len(kinds) * flags.days):
             kind, now = kinds[step % len(kinds)], round((step + 1) * events.day / len(kinds))
@@ -178,14 +195,15 @@ def week(flags: argparse.Namespace) -> Table:
             except (Infeasible, Unsolved):
                 continue
             share = len(compare(job.plan, new.plan).moved) / max(1, len(new.plan.result.orders))
-            figures[kind.__name__].append((silently_moved(job, new, body), share, excess_over_fresh(new)))
+            figures[kind.__name__].append(Outcome(silently_moved(job, new, body), share, excess_over_fresh(new)))
             job = new
         unchanged.append(with_nothing_changed(job, events.nothing(job, now + round(events.day / 4)) | options))
         for event, rows in figures.items():
-            silent, shares, excess = zip(*rows or [(0, 0, 0)], strict=True)
-            spreads = f"{mean(shares):.1%}", f"{max(shares):.1%}", f"{mean(excess):+.1%}", f"{max(excess):+.1%}"
-            yield [name, event, sum(silent), *spreads, flags.days - len(rows)]
-        yield [name, "nothing, before and after the week", "", "; ".join(unchanged), "", "", "", ""]
+            excess = [row.excess for row in rows if row.excess is not None]
+            spreads = *mean_and_worst([row.moved for row in rows], ".1%"), *mean_and_worst(excess, "+.1%")
+            silent = sum(row.silently_moved for row in rows)
+            yield [name, event, silent, *spreads, flags.days - len(rows), len(rows) - len(excess)]
+        yield [name, "nothing, before and after the week", "", "; ".join(unchanged), *[""] * 5]
 
 
 def chain(flags: argparse.Namespace) -> Table:
@@ -227,7 +245,8 @@ def seconds_to_first_schedule(client: Client, parent: Json, body: Json) -> tuple
 
 
 def service(flags: argparse.Namespace) -> Table:
-    yield [f"Model, {SERVICE_ORDERS} orders and a rush order", "POST to 202, s", "To a first schedule, s", "Worst"]
+    times = "POST to 202, s", "To a first schedule, s", "Worst", "The worker's first replan"
+    yield [f"Model, {SERVICE_ORDERS} orders and a rush order", *times]
     with tempfile.TemporaryDirectory() as folder, Embedded(folder) as running:
         client = running.client
         for name in flags.models:
@@ -237,19 +256,18 @@ def service(flags: argparse.Namespace) -> Table:
             result = Result.model_validate(client.fetch(parent["links"]["result"]))
             events = Events(job := Job(problem, Plan(model, request, result)), flags.seed)
             bodies = (events.rush(job, round(events.day * (1 + step) / 4)) for step in range(SERVICE_REPLANS + 1))
-            times = [
+            (_, loading_kernels), *later = (
                 seconds_to_first_schedule(client, parent, each | {"options": {"time_limit": 10}}) for each in bodies
-            ]
-            accepted, first = zip(*times[1:], strict=True)  # the first loads the kernels
-            yield [name, f"{median(accepted):.2f}", f"{median(first):.2f}", f"{max(first):.2f}"]
+            )
+            accepted, first = zip(*later, strict=True)
+            yield [name, *(f"{each:.2f}" for each in (median(accepted), median(first), max(first), loading_kernels))]
 
 
 def main() -> None:
     tables = {table.__name__: table for table in (week, chain, service)}
-    able = [name for name in PLANTS if carry_over_of(MODELS[name])]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(tables)}; by default all")
-    parser.add_argument("--models", nargs="+", choices=able, default=able)
+    parser.add_argument("--models", nargs="+", choices=list(PLANTS), default=list(PLANTS))
     parser.add_argument("--seconds", type=float, default=1, help="for each replan, and each fresh solve")
     parser.add_argument("--days", type=int, choices=range(1, DAYS_OF_WORK), default=7)
     parser.add_argument("--replans", type=int, default=100, help="in the chain")

@@ -17,7 +17,7 @@ def test_the_point_that_is_named_is_followed_and_noted():
         for start in (0, 20)
     )
     points = [json.dumps({"schedule": each}) for each in (own, other)]
-    job = JobRow(**dict.fromkeys(JobRow._fields) | {"id": "old", "model": "batch_ovens"})
+    job = JobRow(**dict.fromkeys(JobRow._fields) | {"id": "old", "status": "succeeded", "model": "batch_ovens"})
     parent = replans.Parent(job, json.dumps(tiny()), points[0], points, Origin(), None)
 
     def submitted(point):

@@ -1,5 +1,9 @@
 """Replans and comparisons, embedded and deployed."""
 
+import pytest
+
+from app.files.exporting import FORMATS
+from solvers.catalogue import MODELS
 from tests.app.api.test_plants import faults
 from tests.solvers.core.output.plans import MONDAY, mid_morning
 from tests.support.problems import hard, tiny
@@ -155,6 +159,7 @@ def test_a_running_job_gives_its_best_so_far_and_a_waiting_one_nothing(embedded)
     running = client.with_schedule(client.submit(hard(), time_limit=600))
     try:
         waiting = client.post(running["links"]["replan"], json={"now": 10}).json()
+        assert "best schedule so far" in waiting["warnings"][0]
         assert client.post(waiting["links"]["replan"], json={"now": 20}).status_code == 409
         assert client.get(waiting["links"]["compare"]).status_code == 409
         assert waiting["id"] in compared(client, running, **{"with": waiting["id"]}).json()["detail"]
@@ -246,3 +251,54 @@ def test_an_idle_line_keeps_its_product_when_the_stored_plant_changes(embedded):
     job = replanned(client, ended(client, client.order(client.store("idle lines", lines(30)), orders=[RED])), now=100)
     client.store("idle lines", lines(45))
     assert starts(client, replanned(client, job, now=200, add_orders=[WHITE])) == {"white": 245}
+
+
+def test_a_replan_follows_the_pareto_point_that_it_names(embedded):
+    client = embedded.client
+    parent = client.solved(MODELS["steel_casting"].example(), iterations=20_000, time_limit=600)
+    points = client.fetch(parent["links"]["pareto"])["points"]
+    other = next(number for number, point in enumerate(points) if point["ranks"]["weighted_sum"] != 1)
+    job = replanned(client, parent, now=0, point=other, options=QUICK)
+    assert client.fetch(job["links"]["problem"])["options"]["start_from"] == points[other]["schedule"]
+    assert client.fetch(job["links"]["compare"])["kpis"]["before"]["tardiness"] == points[other]["tardiness"]
+    refused = client.post(parent["links"]["replan"], json={"now": 0, "point": len(points)})
+    assert f"points 0 to {len(points) - 1}" in faults(refused)["/point"]
+
+
+def test_an_order_that_progress_completes_is_done(embedded):
+    client = embedded.client
+    parent = client.solved(lines(30) | {"orders": [RED | {"quantity": 2}, WHITE | {"release": 200}]})
+    job = replanned(client, parent, now=100, progress=[{"order": "red", "done": 2}])
+    found = client.fetch(job["links"]["compare"])
+    assert (found["done"], found["removed"], list(starts(client, job))) == (["red"], [], ["white"])
+
+
+def test_a_fault_of_the_changed_stored_plant_is_not_laid_to_the_body(embedded):
+    client = embedded.client
+    job = ended(client, client.order(client.store("shrinking", ovens("K1")), orders=hourly("A", release=60)))
+    client.store("shrinking", ovens() | {"plant": {"machines": [{"id": "K1", "capacity": 0.5}]}})
+    detail = faults(client.post(job["links"]["replan"], json={"now": 0}))[""]
+    assert detail.startswith('the stored plant "shrinking" has changed, and now order A has size 1')
+
+
+@pytest.mark.parametrize("name", [name for name, model in MODELS.items() if model.replanning])
+def test_each_models_breakdown_outlasts_a_new_stored_plant_and_shows_in_every_output(embedded, name):
+    client, example = embedded.client, MODELS[name].example() | {"options": {"iterations": 200, "time_limit": 600}}
+    parent = ended(client, client.order(client.store(name, example), orders=example["orders"]))
+    rows = client.fetch(parent["links"]["operations"])["operations"]
+    hit = sorted(rows, key=lambda row: row["start"])[len(rows) // 2]
+    now = (hit["start"] + hit["end"]) / 2
+    window = {"machine": hit["machine"], "start": now, "end": hit["end"] + 1}
+    broken = replanned(client, parent, now=now, downtime=[window])
+    found = client.fetch(broken["links"]["compare"])
+    assert found["added"] == found["removed"] == [] and hit["order"] in [each["id"] for each in found["orders"]]
+
+    client.store(name, example | {"plant": dict(reversed(example["plant"].items()))})
+    job = replanned(client, broken, now=now)
+    assert f"added to {hit['machine']} still holds" in job["warnings"][0]
+    assert client.fetch(job["links"]["problem"])["fixed"] == client.fetch(broken["links"]["problem"])["fixed"]
+    bars = client.fetch(job["links"]["gantt"])["bars"]
+    work = [bar for bar in bars if bar["kind"] == "work"]
+    assert all(bar["fixed"] for bar in work if bar["start"] < now) and not all(bar["fixed"] for bar in work)
+    assert (hit["machine"], now) in [(bar["row"], bar["start"]) for bar in bars if bar["kind"] == "downtime"]
+    assert all(client.get(job["links"]["export"], params={"format": each}).is_success for each in FORMATS)
