@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import Any
 
 from solvers.batch_ovens.check import check
-from solvers.batch_ovens.schema import Oven, OvenOrder, OvenRequest, OvenSchedule
-from solvers.core.check.audit import cost_besides_makespan
+from solvers.batch_ovens.schema import Oven, OvenBatch, OvenOrder, OvenRequest, OvenSchedule
+from solvers.core.check.audit import cost_besides_makespan, objective_of
 from solvers.core.check.fixed import has_begun
 from solvers.core.check.hours import hours_of
 from solvers.core.request.envelope import KeptWindow
@@ -47,18 +47,27 @@ def free_part(request: OvenRequest) -> FreeBatches:
         oven.taken = pins[oven.id]
     placed = {name for batch in batches for name in batch.orders}
     free = free.changed(fixed=None, orders=[order for order in request.orders if order.id not in placed])
+    kpis = check(request, request.fixed).kpis
+    if not free.orders:
+        return FreeBatches(free, batches, objective_of(request, kpis))
     last = max(batches, key=lambda batch: batch.end)
     stand_in = unused_id(request) if last.end > _least_makespan(free) else None
     if stand_in:
-        nothing: dict[str, Any] = {"id": stand_in, "family": stand_in, "size": 0.0, "duration": 0.0, "weight": 0.0}
-        free.orders.append(OvenOrder.model_construct(None, **nothing, release=last.end, machines=[last.machine]))
-    return FreeBatches(free, batches, cost_besides_makespan(request, check(request, request.fixed).kpis), stand_in)
+        free.orders.append(_stand_in(stand_in, last, free.plant.machines))
+    return FreeBatches(free, batches, cost_besides_makespan(request, kpis), stand_in)
 
 
 def _least_makespan(request: OvenRequest) -> float:
     ovens = request.plant.machines
     space = sum(order.size * order.duration for order in request.orders)
-    return min(oven.available_from for oven in ovens) + space / sum(oven.capacity for oven in ovens) if space else 0.0
+    return min(oven.available_from for oven in ovens) + space / sum(oven.capacity for oven in ovens)
+
+
+def _stand_in(name: str, last: OvenBatch, ovens: list[Oven]) -> OvenOrder:
+    """It must be able to end as that batch does, so it takes another oven if the batch's own is not available then."""
+    oven = min(ovens, key=lambda each: (each.available_from > last.end, each.id != last.machine))
+    nothing: dict[str, Any] = {"id": name, "family": name, "size": 0.0, "duration": 0.0, "weight": 0.0}
+    return OvenOrder.model_construct(None, **nothing, release=last.end, machines=[oven.id])
 
 
 def _without(schedule: OvenSchedule, orders: set[str | None]) -> OvenSchedule:

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
-from solvers.core.faults import Fault
+from solvers.core.faults import MAX_FAULTS, Fault
 from solvers.core.model import AnyModel, Method
 from solvers.core.request.envelope import Request
 from solvers.core.request.products import nearest_product
@@ -33,8 +34,8 @@ def fixed_faults(model: AnyModel, request: Request) -> Iterator[Fault]:
     if not (model.replanning and request.fixed_entries):
         return
     home = "fixed", model.schedule.entries_field()
-    if unknown := [fault.under(*home) for fault in _unknown_names(request)]:
-        yield from unknown
+    if unknown := list(islice(_unknown_names(request), MAX_FAULTS + 1)):  # each hint is a search of all orders
+        yield from (fault.under(*home) for fault in unknown)
         return
     model.replanning.fill_in(request)
     places: dict[str, list[int]] = defaultdict(list)

@@ -115,6 +115,17 @@ def test_a_fact_is_taken_as_given_and_is_named_in_why():
     assert result.orders[1].why.text.endswith("behind 0. Fixed work was in the way: 0.")
 
 
+@pytest.mark.parametrize(
+    ("ovens", "free", "now"),
+    [([10], [], 100), ([{"capacity": 10, "available_from": 1000}, 10], [order(6, 5)], 10)],
+    ids=["all is done", "its oven is not available after it"],
+)
+def test_a_fact_that_ends_last_is_the_makespan(ovens, free, now):
+    problem = request(ovens, [order(6, 50), *free]) | {"time": {"now": now}, "fixed": schedule(("A", 0, 50, 0))}
+    result = solved(problem, iterations=200)
+    assert (result.objective, result.optimal) == (50, True)
+
+
 def test_a_pin_may_leave_out_its_end_and_no_free_work_starts_before_now():
     result = solved(two_orders({"machine": "A", "start": 12, "orders": ["0"]}, now=3))
     assert result.schedule == schedule(("A", 12, 22, 0), ("A", 22, 32, 1))
