@@ -70,6 +70,11 @@ def any_pauses(plant: Plant) -> bool:
     return any(pauses(plant.calendars, oven) for oven in range(len(plant.capacity)))
 
 
+def origin_of(plant: Plant) -> float:
+    """When the first oven is available. A grid of time begins there, since `time.now` may be months from instant 0."""
+    return float(plant.calendars.opens.min())
+
+
 def open_time_of(plant: Plant) -> OpenTime:
     """When the ovens can be at work, which one that runs on can for a batch's length past closing time."""
     return OpenTime(plant.calendars, longest_work=plant.orders["duration"].max())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.batch_ovens import retime
-from solvers.batch_ovens.arrays import Plant, any_pauses, plant_of, timing_matters
+from solvers.batch_ovens.arrays import Plant, any_pauses, origin_of, plant_of, timing_matters
 from solvers.batch_ovens.auto import packing
 from solvers.batch_ovens.auto.dispatch_trials import TrialSettings, try_dispatches
 from solvers.batch_ovens.auto.leading_term import Lead, incumbent_for, lead_of
@@ -42,7 +42,7 @@ class AutoSettings(NamedTuple):
     bound_share: float = 0.1
     """For each relaxation."""
     horizon: tuple[float, float] = (1.15, 0.98)
-    """A relaxation ends with the best plan, or at so many times this quantile of its batches' ends if that is less."""
+    """A relaxation ends with the best plan, or so many times as far off as this quantile of its ends if sooner."""
     lead_share: float = 0.5
     """For the makespan alone, where it leads a weighted sum."""
     first_round_share: float = 0.04
@@ -188,4 +188,5 @@ class _Phases:
 
     def _horizon(self) -> float:
         ends, (factor, quantile) = timetable_of(self._plant, self._incumbent.plan).end, self._settings.horizon
-        return float(min(ends.max(), factor * np.quantile(ends, quantile, method="higher")))
+        origin = origin_of(self._plant)
+        return float(min(ends.max(), origin + factor * (np.quantile(ends, quantile, method="higher") - origin)))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, any_pauses, capacity_levels, grain_of
+from solvers.batch_ovens.arrays import Plant, any_pauses, capacity_levels, grain_of, origin_of
 from solvers.batch_ovens.bounds.ascent import SAFE_SHARE, follow
 from solvers.batch_ovens.construct.knapsack import (
     Knapsack,
@@ -56,6 +56,8 @@ class PathSettings:
 
 
 class Grid(NamedTuple):
+    """Its time counts from the plant's origin."""
+
     tick: float
     orders: Records
     """Shortest first. The next five are by order."""
@@ -87,11 +89,13 @@ class Profits(NamedTuple):
 class PathRelaxation:
     def __init__(self, plant: Plant, soonest_ends: Floats, horizon: float, tick: float, guess: Floats) -> None:
         """An order may also wait until after `horizon`, where there is room for all. `guess` starts the ascent."""
-        ticks, orders = int(horizon / tick) + 2, plant.orders.copy()
+        origin, orders = origin_of(plant), plant.orders.copy()
+        ticks = int(max(0.0, horizon - origin) / tick) + 2
         levels, level = capacity_levels(plant, MOST_LEVELS)
         if not any_pauses(plant):
-            orders["release"] = np.maximum(soonest_ends - orders["duration"], 0.0)
+            orders["release"] = soonest_ends - orders["duration"]
         alone = orders["weight"] * np.maximum(soonest_ends - orders["due"], 0.0)
+        orders["release"], orders["due"] = np.maximum(orders["release"] - origin, 0.0), orders["due"] - origin
         dated, ranking = np.isfinite(orders["due"]) & (_ticks(orders["duration"], tick) > 0), shortest_first(orders)
         self._rest, self._dated = float(alone[~dated].sum()), ranking[dated[ranking]]
         orders = orders[self._dated]
@@ -127,7 +131,8 @@ def tick_for(plant: Plant, horizon: float, budget: Budget, share: float, setting
     seconds = share * (budget.iterations * SECONDS_PER_ITERATION if budget.iterations else budget.seconds)
     each = NANOSECONDS_PER_ORDER + len(levels) + rounded_down(orders, levels)[1][-1] / KNAPSACK_CELLS_PER_NANOSECOND
     nanoseconds = len(orders) * each + NANOSECONDS_PER_OVEN * len(plant.capacity)
-    tick = horizon / min(settings.most_ticks, 1e9 * max(seconds, settings.least_seconds) / settings.steps / nanoseconds)
+    affordable = 1e9 * max(seconds, settings.least_seconds) / settings.steps / nanoseconds
+    tick = (horizon - origin_of(plant)) / min(settings.most_ticks, affordable)
     tick = grain * np.ceil(tick / grain) if grain else tick
     is_fine = tick <= max(grain, orders["duration"].mean() / settings.least_ticks)
     return float(tick) if is_fine else 0.0
@@ -139,13 +144,16 @@ def _ticks(times: Floats, tick: float) -> Ints:
 
 def _longest(plant: Plant, tick: float, ticks: int) -> Ints:
     """A batch has most time before it as a tick begins, or as the oven opens."""
-    longest = np.zeros((len(plant.capacity), ticks), np.int64)
+    longest, origin = np.zeros((len(plant.capacity), ticks), np.int64), origin_of(plant)
     for oven, row in enumerate(longest):
-        starts = np.append(np.arange(ticks) * tick, open_stretches(plant.calendars, oven)[0])
-        starts = starts[(starts >= plant.calendars.opens[oven]) & (_ticks(starts, tick) < ticks)]
+        openings = open_stretches(plant.calendars, oven)[0]
+        starts = np.append(origin + np.arange(ticks) * tick, openings)
+        places = np.append(np.arange(ticks), _ticks(openings - origin, tick))
+        within = (starts >= plant.calendars.opens[oven]) & (places < ticks)
+        starts, places = starts[within], places[within]
         closes = np.empty(len(starts))
         _fill_closing_times(plant.calendars, oven, starts, closes)
-        np.maximum.at(row, _ticks(starts, tick), _ticks(np.maximum(closes - starts + EPS, 0.0), tick))
+        np.maximum.at(row, places, _ticks(np.maximum(closes - starts + EPS, 0.0), tick))
     return longest
 
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.batch_ovens.arrays import Plant, any_pauses, open_time_of
+from solvers.batch_ovens.arrays import Plant, any_pauses, open_time_of, origin_of
 from solvers.batch_ovens.bounds.ascent import SAFE_SHARE, follow
 from solvers.batch_ovens.bounds.pools import depend_on, pools_of
 from solvers.core.objective import TARDINESS
@@ -30,6 +30,8 @@ from solvers.core.search.subgradient import ShorSettings, shor_ascent
 PERIODS = 32
 SPARE_SPACE = 1e-8
 """Of a period. Where a pool is closed its multiplier and its rounding errors may be vast, and this pays for them."""
+LEAST_SPAN = 1e-6
+"""Of the origin, so that rounding keeps the periods apart."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class SpaceMultipliers(NamedTuple):
     """By kind of order and period, of a unit of area as the period begins. The last two are 0."""
     kind: Ints
     """By order. Orders of a kind depend on the same pools."""
+    origin: float = 0.0
+    """When the first period begins. The kernels here count time from it."""
 
 
 class Choices(NamedTuple):
@@ -69,13 +73,14 @@ class PeriodRelaxation:
         needs = np.array([depend_on(plant, pool) for pool in pools]).T
         _, first, self._kind = np.unique(needs @ (1 << np.arange(len(pools))), return_index=True, return_inverse=True)
         self._needs = needs[first].astype(float)
-        self._orders = plant.orders.copy()
-        self._orders["release"] = np.maximum(soonest_ends - plant.orders["duration"], 0.0)
+        self._orders, self._origin = plant.orders.copy(), origin_of(plant)
+        self._orders["release"] = np.maximum(soonest_ends - self._origin - plant.orders["duration"], 0.0)
+        self._orders["due"] -= self._origin
         self._sample, self._sample_kind = _sample(self._orders, self._kind, settings.sample)
-        edges = np.linspace(0, horizon or 1.0, PERIODS + 1)
+        edges = np.linspace(0, max(horizon - self._origin, LEAST_SPAN * self._origin) or 1.0, PERIODS + 1)
         self._period = float(edges[1])
         open_time = open_time_of(plant)
-        worked = [open_time.at_rates(plant.capacity * pool).means(edges) for pool in pools]
+        worked = [open_time.at_rates(plant.capacity * pool).means(self._origin + edges) for pool in pools]
         self._space = np.diff(worked, prepend=0.0) + SPARE_SPACE * self._period * (pools @ plant.capacity)[:, None]
         self._offered, self._narrow = self._space, np.asarray(~pools.all(axis=1))
         self._falling = any_pauses(plant)
@@ -113,7 +118,8 @@ class PeriodRelaxation:
         """The bound at the best multipliers, and what each order then does."""
         table = self._table(self.multipliers, self._kind)
         choices = _choices(self._orders, table)[0]
-        return float(choices.cost.sum() - np.vdot(self._by_period(self.multipliers), self._space)), table, choices
+        bound = float(choices.cost.sum() - np.vdot(self._by_period(self.multipliers), self._space))
+        return bound, table, choices._replace(start=self._origin + choices.start)
 
     def _by_period(self, multipliers: Floats) -> Floats:
         """By pool and period, what a unit of area costs."""
@@ -123,7 +129,7 @@ class PeriodRelaxation:
     def _table(self, multipliers: Floats, kind: Ints) -> SpaceMultipliers:
         value = np.zeros((len(self._needs), PERIODS + 2))
         value[:, :PERIODS] = self._needs @ self._by_period(multipliers)
-        return SpaceMultipliers(self._period, value, kind)
+        return SpaceMultipliers(self._period, value, kind, self._origin)
 
 
 def _choices(orders: Records, table: SpaceMultipliers) -> tuple[Choices, Floats]:

@@ -261,7 +261,8 @@ def _saving(plant: Plant, rule: Rule, order: int, oven: int, clock: float, end: 
         _, later_end = place(plant.calendars, oven, later, wanted.duration)
     delay = order_cost(plant.weights, wanted, later_end) - order_cost(plant.weights, wanted, end)
     risk = rule.urgency * rule.wait * rule.wait / (rule.wait + max(0.0, target - clock))
-    space = rule.area[order] * multiplier_at(rule.multipliers, order, later + wanted.duration / 2)
+    middle = later + wanted.duration / 2 - rule.multipliers.origin
+    space = rule.area[order] * multiplier_at(rule.multipliers, order, middle)
     return delay + cost_slope(plant.weights, wanted, np.inf) * risk + space
 
 

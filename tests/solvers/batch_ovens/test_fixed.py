@@ -6,6 +6,8 @@ from itertools import combinations, count
 import pytest
 
 import solvers
+from benchmarks.generators.batch_ovens import ovens as generated
+from benchmarks.generators.batch_ovens import with_due_dates
 from solvers import InvalidRequest
 from tests.solvers.batch_ovens.plants import OBJECTIVES, order, request, schedule, shift_request, solved
 from tests.solvers.core.check.test_moved import fewest_moved
@@ -129,6 +131,19 @@ def test_a_fact_that_ends_last_is_the_makespan(ovens, free, now):
 def test_a_pin_may_leave_out_its_end_and_no_free_work_starts_before_now():
     result = solved(two_orders({"machine": "A", "start": 12, "orders": ["0"]}, now=3))
     assert result.schedule == schedule(("A", 12, 22, 0), ("A", 22, 32, 1))
+
+
+def test_a_now_months_from_the_start_does_not_weaken_the_bound():
+    problem = with_due_dates(generated(3, 150), 3)
+    problem["plant"] = generated(3, 150)["plant"]
+
+    def at(now):
+        orders = [each | {"release": now + each["release"], "due": now + each["due"]} for each in problem["orders"]]
+        return solved(problem | {"time": {"now": now}, "orders": orders}, iterations=20_000)
+
+    first, later = at(0), at(200_000)
+    assert first.bound > 0
+    assert later.bound == pytest.approx(first.bound, rel=0.03)
 
 
 def test_an_order_that_now_makes_late_says_so():

@@ -45,7 +45,7 @@ def test_each_order_takes_its_cheapest_start_at_any_multipliers():
         relaxation = PeriodRelaxation(plant, soonest, 20.0 + 10 * seed, PeriodSettings())
         relaxation.multipliers = np.random.default_rng(seed).random(len(relaxation.multipliers))
         _, table, choices = relaxation.solution()
-        edges, instants = np.arange(table.value.shape[1]) * table.period, np.arange(0, 300, 0.002)
+        edges, instants = table.origin + np.arange(table.value.shape[1]) * table.period, np.arange(0, 300, 0.002)
         for index in np.flatnonzero(np.isfinite(plant.orders["due"])):
             wanted, starts = plant.orders[index], soonest[index] - plant.orders["duration"][index] + instants
             accrued = np.cumsum(np.interp(instants - 0.001, edges, table.value[table.kind[index]])) * 0.002
