@@ -1,6 +1,7 @@
 """A network as Python code uses it: build it, load a layout, set the goal, find the times."""
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -119,7 +120,7 @@ class Timing:
         if not (shifted and (self.net.time[: len(valid.start)] > valid.start - 2 * SLACK).all()):
             return valid
         late = self.layout()
-        if instant_work_meets_pins(self.shop):
+        if self._may_enter_pins:
             clear = self.pushed(late)
             return late if clear and (clear.start == late.start).all() else valid
         return late
@@ -137,6 +138,10 @@ class Timing:
         net.state["trial"] += 1
         net.state["saved_arcs"] = net.state["saved_nodes"] = 0
         self._note(snapshot.penalties)
+
+    @cached_property
+    def _may_enter_pins(self) -> bool:
+        return instant_work_meets_pins(self.shop)
 
     def _by_end(self, layout: Layout) -> Ints:
         """An order in which every task follows those that it waits for, so that most shifts take one sweep."""
