@@ -43,7 +43,7 @@ def mended_plans(request: CastingRequest, shop: Shop, schedule: CastingSchedule,
         wanted = Layout(staying.machine[: shop.casts], ideal)
         for starts in _likely_times(shop, kept, ideal) if staying is old else [kept.start]:
             whole = _completed(timing, timing.pushed(kept, starts), wanted, feeder)
-            if whole and (valid := timing.just_in_time(_cheapest(timing, whole, goal))):
+            if whole and (valid := timing.just_in_time(_cheapest(timing, whole, goal), passes_pins=False)):
                 yield Plan(shop, valid)
         if budget.interrupted:
             return

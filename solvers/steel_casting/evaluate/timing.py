@@ -11,7 +11,7 @@ from solvers.core.search.heap import ENTRY
 from solvers.core.search.jit import Floats, Ints
 from solvers.core.search.records import Records
 from solvers.core.time.arrays import closes, openings
-from solvers.core.tolerance import SLACK
+from solvers.core.tolerance import EPS, SLACK
 from solvers.steel_casting.arrays import Layout, Shop, instant_work_meets_pins, lengths_in
 from solvers.steel_casting.evaluate import flow, graph, network
 from solvers.steel_casting.evaluate.graph import Network
@@ -109,12 +109,18 @@ class Timing:
             self.net.time[: len(not_before)] = not_before
         return self.layout() if self._shift(self._by_end(layout), later=True) else None
 
-    def just_in_time(self, layout: Layout) -> Layout | None:
-        """Valid to the last digit, and with upstream work as late as the casts allow, so that heats wait least."""
+    def just_in_time(self, layout: Layout, *, passes_pins: bool = True) -> Layout | None:
+        """Valid to the last digit, and with upstream work as late as the casts allow, so that heats wait least.
+
+        Work that passes a pin on the way changes places with it, which counts as a move.
+        """
         valid = self.pushed(layout)
         if valid is None:
             return None
-        self.net.time[self.shop.casts : len(valid.start)] = (valid.start + lengths_in(self.shop, valid)).max()
+        latest = self.net.time[self.shop.casts : len(valid.start)]
+        latest[:] = (valid.start + lengths_in(self.shop, valid)).max()
+        if not passes_pins:
+            np.minimum(latest, _latest_before_pins(self.shop, valid)[self.shop.casts :], out=latest)
         order = self._by_end(valid)[::-1]
         shifted = self._shift(order[order >= self.shop.casts], later=False)
         if not (shifted and (self.net.time[: len(valid.start)] > valid.start - 2 * SLACK).all()):
@@ -170,6 +176,16 @@ def queue_order(shop: Shop, layout: Layout) -> Ints:
         return np.lexsort((shop.tasks["listed"], layout.machine))
     middle = 2 * layout.start + lengths_in(shop, layout) - shop.tasks["setup"]
     return np.lexsort((shop.tasks["listed"], middle, layout.machine))
+
+
+def _latest_before_pins(shop: Shop, layout: Layout) -> Floats:
+    """By task: its last start ahead of the next pin on its machine."""
+    latest, lengths = np.full(len(shop.tasks), np.inf), lengths_in(shop, layout)
+    for machine, (first, past) in enumerate(shop.calendars.machines[["first_pin", "past_pin"]].tolist()):
+        if first < past:
+            own, pins = np.flatnonzero(layout.machine == machine), shop.calendars.windows["start"][first : past + 1]
+            latest[own] = pins[np.searchsorted(pins, layout.start[own] + lengths[own] - EPS)] - lengths[own]
+    return np.maximum(latest, layout.start)
 
 
 def horizon(shop: Shop) -> float:

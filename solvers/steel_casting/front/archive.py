@@ -52,7 +52,7 @@ class Archive:
     def add(self, layout: Layout | None) -> None:
         """Take a layout whose times are valid but for rounding. One that ends past the horizon is only noted."""
         with self._lock:
-            valid = layout and self._timing.just_in_time(layout)
+            valid = layout and self._just_in_time(layout)
             if valid is None:
                 return
             plan, weights = Plan(self.shop, valid), self._request.weights
@@ -124,6 +124,13 @@ class Archive:
             lambda: [ProvedSchedule.model_construct(operations=self._schedule_of(plan).operations) for plan in plans],
             proved=True,
         )
+
+    def _just_in_time(self, layout: Layout) -> Layout | None:
+        """Fewer moves come before less waiting."""
+        valid, moves = self._timing.just_in_time(layout), self.moves
+        if valid and moves and len(moves.homes.fixed) and moves.count(valid) > moves.count(layout):
+            return self._timing.just_in_time(layout, passes_pins=False)
+        return valid
 
     def _score(self, plan: Plan) -> Score:
         return Score(

@@ -83,7 +83,7 @@ def test_free_casts_go_around_a_fixed_one_as_well_as_they_can(seed):
     assert all(solvers.check(problem, each.schedule.model_dump()).valid for each in front.points)
 
 
-@pytest.mark.parametrize("seed", seeds(range(8), range(60)))
+@pytest.mark.parametrize("seed", seeds(range(10), range(60)))
 def test_the_objective_and_the_moves_are_least_together(seed):
     (problem, old), move_cost = with_fixed(seed, instant_work=False), [0.5, 4, 30][seed % 3]
     if seed % 4 == 0:
