@@ -42,12 +42,15 @@ class ShopCarryOver(InSequence):
         is_last = entry.step == len(self.situation.book.lots[entry.order].route) - 1
         return entry.end + is_last * self._step(entry).transfer_time
 
-    def length(self, entry: ShopOperation, orders: dict[str, Any]) -> float | None:
+    def length(self, entry: ShopOperation, orders: dict[str, Any]) -> float:
         order = orders[entry.order]
-        step = order.route[entry.step] if entry.step < len(order.route) else _GONE
-        times, plant = step.unit_time, self.situation.new.plant
-        usable = times if isinstance(times, dict) else plant.centres.get(step.work_centre, ())
-        return order.work(step, entry.machine) if entry.machine in usable else None
+        return order.work(order.route[entry.step], entry.machine)
+
+    def may_run(self, entry: ShopOperation) -> bool:
+        """An order that was done by the plan is not read anew, so its work centre may be gone."""
+        step, centres = self._step(entry), self.situation.new.plant.centres
+        times = step.unit_time
+        return entry.machine in (times if isinstance(times, dict) else centres.get(step.work_centre, ()))
 
     def share_left(self, work: Work) -> float:
         """Once a unit is made, the step's `setup_time` is behind it."""
@@ -93,8 +96,7 @@ class ShopCarryOver(InSequence):
         for (name, step), work in steps.items():
             keys = [(name, step - 1)]
             if step == 0:
-                lots = (lot for order in book.lots[name].after for lot in book.lots_of(order))
-                keys = [(lot, len(book.lots[lot].route) - 1) for lot in lots]
+                keys = [(lot, len(book.lots[lot].route) - 1) for lot in book.predecessors(name)]
             found[work] = [steps[key] for key in keys if key in steps]
         return found
 

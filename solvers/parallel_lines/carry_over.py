@@ -17,9 +17,11 @@ class LineCarryOver(InSequence):
                 work.change(batch_size=min(work.entry.batch_size, _largest_batch(lots[work.entry.order])))
         super().settle()
 
-    def length(self, entry: LineRun, orders: dict[str, Any]) -> float | None:
-        order = orders[entry.order]
-        return run_time(order, entry.machine, max(1, entry.batch_size)) if order.may_use(entry.machine) else None
+    def length(self, entry: LineRun, orders: dict[str, Any]) -> float:
+        return run_time(orders[entry.order], entry.machine, max(1, entry.batch_size))
+
+    def may_run(self, entry: LineRun) -> bool:
+        return self.situation.book.lots[entry.order].may_use(entry.machine)
 
     def keeps_what_is_made(self, work: Work, left: float) -> bool:
         """Batches hold whole units."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from solvers.core.faults import Fault, Path, repeated
@@ -15,9 +16,12 @@ Posted = dict[str, Any]
 class OrderBook:
     """A schedule names lots, and a request the orders that they were cut from. An uncut order is its own one lot."""
 
-    def __init__(self, posted: Posted, old: Request, body: Replan) -> None:
+    def __init__(self, posted: Posted, old: Request, body: Replan, removed: Collection[str] = ()) -> None:
+        """`removed` are the old orders that an earlier replan was told to remove, but had to keep."""
         self._old = {_id(order): order for order in posted["orders"]}
         self._wanted = dict(self._old) if body.orders is None else {}
+        for name in removed:
+            self._wanted.pop(name, None)
         self.places: dict[str, Path] = {}
         """Of the orders that the body lists."""
         self.listed: set[str] = set()
@@ -26,6 +30,7 @@ class OrderBook:
         """For a fault of any other order."""
         self._edits: dict[str, Posted] = defaultdict(dict)
         self._apart: dict[str, list[str]] = {}
+        """By order that `set_apart` has dissolved: its lots."""
         self._sequences: list[Sequence[str]] = []
         self._products = {_id(each): each for each in _records(body.plant or posted["plant"], "products")}
         self.lots: dict[str, Any] = {}
@@ -34,7 +39,9 @@ class OrderBook:
         self._quantities: dict[str, float] = {}
         self._lots_of: dict[str, list[str]] = {}
         self.read(old)
-        refuse(self._take(body))
+        refuse(chain(self._add(body), self._remove(body)))
+        self.taken_as_done = self._unknown_predecessors()
+        """The orders that an `after` names, and that neither the job nor the body has."""
 
     def read(self, request: Request) -> None:
         """Learn how these orders are cut, and what their products give them."""
@@ -114,7 +121,12 @@ class OrderBook:
                 names[place], places[name] = name, place
         return {name: self._linked(orders[name], orders) | self._edits.get(name, {}) for name in names}
 
-    def after(self, order: Posted) -> list[str]:
+    def predecessors(self, lot: str) -> list[str]:
+        """The lots that it waits for, whether done or not, unless they were removed."""
+        order = self._wanted.get(owner := self.owner(lot)) or self._old.get(owner, {})
+        return [each for name in self._after(order) if name in self._wanted for each in self.lots_of(name)]
+
+    def _after(self, order: Posted) -> list[str]:
         """The orders that a posted one waits for."""
         links = order.get("after")
         if links is None and self._products:
@@ -122,22 +134,39 @@ class OrderBook:
         return list(map(str, links)) if isinstance(links, list) and {*map(type, links)} <= {str, int} else []
 
     def _linked(self, order: Posted, others: Collection[str]) -> Posted:
-        links = self.after(order)
-        named = (lot for name in links for lot in self._apart.get(name, [name]))
+        """Without its links to the orders that have left. Any other unknown name stays, to be refused."""
+        links = self._after(order)
+        named = (lot for name in links if name not in self.taken_as_done for lot in self._apart.get(name, [name]))
         left = [name for name in named if name in others or name not in self._old]
         return order if left == links else order | {"after": left}
+
+    def _unknown_predecessors(self) -> dict[str, None]:
+        """An ERP goes on naming an order that an earlier replan dropped as done, and no job remembers that order.
+
+        A single new order has no such history, so a name that only it gives is taken for a mistake.
+        """
+        known = {*self._old, *self._wanted, *self.lots, *(lot.rpartition("/")[0] for lot in self.lots)}
+        sent_again = (
+            self._wanted[name]
+            for name, (field, _) in self.places.items()
+            if name in self._wanted and (field == "orders" or name in self._old)
+        )
+        return {name: None for order in sent_again for name in self._after(order) if name not in known}
 
     def _as_lot(self, lot: str, quantity: float) -> Posted:
         fields = self.lots[lot].as_lot(quantity / self.quantity(lot)) | {"quantity": quantity}
         return {name: value for name, value in fields.items() if value is not None}
 
-    def _take(self, body: Replan) -> Iterator[Fault]:
+    def _add(self, body: Replan) -> Iterator[Fault]:
+        """An order with no sound id is kept under a key that is no id, until reading the new request refuses it."""
         for field, orders in ("orders", body.orders or []), ("add_orders", body.add_orders):
             ids = [_id(order) or f"\0{field}{index}" for index, order in enumerate(orders)]
             yield from repeated("order", (((field, index, "id"), name) for index, name in enumerate(ids)))
             self._wanted.update(zip(ids, orders, strict=True))
             self.listed.update(ids)
             self.places.update((name, (field, index)) for index, name in enumerate(ids))
+
+    def _remove(self, body: Replan) -> Iterator[Fault]:
         known = self._old | self._wanted
         for index, name in enumerate(body.remove_orders):
             path, place = ("remove_orders", index), self.places.get(name, ())

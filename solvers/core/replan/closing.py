@@ -1,12 +1,14 @@
 """Which orders stay in the request, once their work is settled."""
 
+from collections import defaultdict
+
 from solvers.core.replan.carry_over import CarryOver
 from solvers.core.tolerance import differs
 from solvers.core.wording import listed
 
 
-def staying_orders(carry: CarryOver) -> set[str]:
-    """By their posted ids. The others are done or removed, and no work that is left holds them.
+def close_orders(carry: CarryOver) -> set[str]:
+    """Take the done and the removed orders out of all work. Returns the posted ids of those that stay.
 
     An order stays whole, with what is done of it as facts, until its last lot or step ends.
     """
@@ -32,20 +34,34 @@ def staying_orders(carry: CarryOver) -> set[str]:
 
 def tell_of_orders(carry: CarryOver, staying: set[str]) -> None:
     """What a planner may not expect of the orders that stay."""
-    situation, book = carry.situation, carry.situation.book
-    wanted, notes = book.wanted(), situation.notes
-    for order in sorted(staying.difference(wanted)):
+    book, notes = carry.situation.book, carry.situation.notes
+    for order in sorted(staying.difference(book.wanted())):
         if not all(map(carry.is_done, book.lots_of(order))):
             notes.add("removed, but stays until the work that it shares with other orders ends.", [order])
-    before: dict[str, float] = {}
-    for lot in situation.old.orders:
-        if (order := situation.old.lot_of(lot.id)) in book.places:
-            before[order] = before.get(order, 0) + situation.old.quantity_of(lot)
-    for order, quantity in before.items():
+    _tell_of_done_lots(carry)
+    _tell_of_lost_links(carry, staying)
+
+
+def _tell_of_done_lots(carry: CarryOver) -> None:
+    """Of the cut orders that the body has replaced."""
+    old, book, notes = carry.situation.old, carry.situation.book, carry.situation.notes
+    quantities: dict[str, float] = defaultdict(float)
+    for lot in old.orders:
+        if (order := old.lot_of(lot.id)) in book.places:
+            quantities[order] += old.quantity_of(lot)
+            if book.is_recut(lot.id) and carry.is_done(lot.id):
+                notes.add("is done, but its order no longer has such a lot, so it does not count as made.", [lot.id])
+    for order, quantity in quantities.items():
         lots = book.lots_of(order)
         if any(map(carry.is_done, lots)) and differs(quantity, sum(map(book.quantity, lots))):
             notes.add("the new quantity is taken to include the lots that are done.", [order])
-    for lot in situation.old.orders:
+
+
+def _tell_of_lost_links(carry: CarryOver, staying: set[str]) -> None:
+    old, book, notes = carry.situation.old, carry.situation.book, carry.situation.notes
+    if book.taken_as_done:
+        notes.add("named in an after, but in neither the job nor the body, and so taken as done.", book.taken_as_done)
+    for lot in old.orders:
         links = vars(lot).get("after", ())
         cut = [name for name in links if name not in staying and not all(map(carry.is_done, book.lots_of(name)))]
         if cut and (order := book.owner(lot.id)) in staying:

@@ -27,9 +27,13 @@ DECIMALS = 9
 class InSequence(CarryOver):
     """A subclass gives `length`, and the other rules where it has them."""
 
-    def length(self, entry: Any, orders: dict[str, Any]) -> float | None:
-        """Without pauses, if these are the orders by id. None if they cannot use its machine."""
+    def length(self, entry: Any, orders: dict[str, Any]) -> float:
+        """Without pauses, if these are the orders by id: the old request's or the new. They may use its machine."""
         raise NotImplementedError
+
+    def may_run(self, entry: Any) -> bool:
+        """Whether the new request lets its orders use its machine."""
+        return True
 
     def ready(self, work: Work) -> tuple[float, str]:
         """When the work that it follows lets it start, and that work in words. Earlier work has been settled."""
@@ -57,6 +61,7 @@ class InSequence(CarryOver):
         for lane in self._lanes.values():
             while lane.given:
                 lane.take_given()
+        self._tell_of_new_quantities()
 
     def changeover(self, work: Work) -> float:
         """Before the work that is being settled."""
@@ -70,9 +75,19 @@ class InSequence(CarryOver):
     def _old_orders(self) -> dict[str, Any]:
         return {order.id: order for order in self.situation.old.orders}
 
+    def _tell_of_new_quantities(self) -> None:
+        situation, book = self.situation, self.situation.book
+        for work in filter(self.is_over, situation.fixed_works()):
+            for lot in work.orders:
+                if (old := self._old_orders.get(lot)) and book.owner(lot) in book.listed and not book.is_removed(lot):
+                    before, after = situation.old.quantity_of(old) or 1, book.quantity(lot)
+                    if exceeds(after, before) and work.given is None:
+                        said = f"was planned for {number(before)} units, but is taken to have made all {number(after)}"
+                        situation.notes.add(f"its finished work {said}.", [lot])
+
     def _settle_given(self, work: Work) -> None:
         entry, lane = work.entry, self._lanes[work.entry.machine]
-        can_run = self.length(entry, self.situation.book.lots) is not None
+        can_run = self.may_run(entry)
         if can_run and self.situation.has_begun(work) and not work.has_given_end:
             self._run_on(work, entry.end)
         # The checker will not see what is done by now.
@@ -110,19 +125,19 @@ class InSequence(CarryOver):
             lane.set_up_for(work)
 
     def _place(self, lane: Lane, work: Work) -> None:
+        """Put fixed work of the plan next on its machine, behind those of the body's entries that it yields to."""
         while lane.given and self._goes_first(lane.given[0], work):
             lane.take_given()
         if not self.situation.has_begun(work):
             lane.hold_until(work.begins)  # a longer changeover did not begin sooner
         times = self._times(lane, work)
         while times and lane.given and self._clashes(work, times, lane.given[0]):
-            if self._gives_way(work, times, lane.given[0]):
-                lane.take_given()
-                times = self._times(lane, work)
-            else:
-                if self.is_over(work) and not work.progress:
+            if not self._gives_way(work, times, lane.given[0]):
+                if self.is_over(work) and not work.progress:  # then it must have ended sooner than planned
                     times = times[0], min(times[1], lane.given[0].start)
                 break
+            lane.take_given()
+            times = self._times(lane, work)
         if times:
             self._move(lane, work, times)
         if work.is_fixed:
@@ -138,19 +153,15 @@ class InSequence(CarryOver):
         (ready, _), changeover = self.ready(work), lane.changeover(work)
         has_begun = situation.has_begun(work) or self.is_over(work)
         hours = self.hours(situation.new, entry)
-        is_behind = lane.is_late and exceeds(lane.free, hours.begins(entry.start, changeover))
-        if has_begun and not is_behind and not exceeds(ready, entry.start):
+        is_busy, is_waiting = exceeds(lane.free, hours.begins(entry.start, changeover)), exceeds(ready, entry.start)
+        if has_begun and not (is_busy and lane.is_late) and not is_waiting:
             return entry.start, entry.end
-        if (length := self.length(entry, situation.book.lots)) is None:
+        if not self.may_run(entry):
             self._interrupt(work, f"it may no longer use {entry.machine}")
             return None
-        ready, until = max(ready, entry.start), entry.end
-        while True:
-            start, end = self.calendar(entry, until).place(ready, length, changeover, lane.free)
-            if end <= until:
-                break
-            until = end
-        is_pushed = exceeds(ready, entry.start) or exceeds(lane.free, hours.begins(entry.start, changeover))
+        ready, length = max(ready, entry.start), self.length(entry, situation.book.lots)
+        start, end = self._earliest(entry, ready, length, changeover, lane.free)
+        is_pushed = is_busy or is_waiting
         if not is_pushed and not differs(end, hours.ends(entry.start, length)):
             return entry.start, end
         if hours.when_closed == "pause":
@@ -161,25 +172,20 @@ class InSequence(CarryOver):
             self._interrupt(work, f"{entry.machine} is not open for all of it")
         return (start, end) if work.is_fixed else None
 
+    def _earliest(self, entry: Any, ready: float, length: float, changeover: float, free: float) -> Times:
+        """A calendar is exact only as far as it is asked for, so ask until it reaches the work's end."""
+        until = entry.end
+        while True:
+            start, end = self.calendar(entry, until).place(ready, length, changeover, free)
+            if end <= until:
+                return start, end
+            until = end
+
     def _move(self, lane: Lane, work: Work, times: Times) -> None:
+        """Give it these times, with a warning if they are new."""
         situation, (start, end), before = self.situation, times, work.entry
-        cause = f"{before.machine} pauses"
         if differs(start, before.start):
-            ready, awaited = self.ready(work)
-            if exceeds(ready, max(before.start, lane.free)):
-                cause = f"it waits for {awaited}"
-            elif exceeds(lane.free + lane.changeover(work), before.start):
-                cause = f"{before.machine} is not ready for it sooner"
-            if work.progress and not situation.is_past(start):
-                made, behind = work.progress[0], f" behind {lane.last.name}" if lane.last else ""
-                detail = f"order {made.order} has progress, but cannot start before {number(start)}{behind}"
-                raise InvalidRequest([Fault(("progress", made.place), f"{detail}, and now is {number(situation.now)}")])
-            self.tell(work, f"fixed work starts later, in the same place, since {cause}.")
-            work.change(start=start, end=end)
-            if situation.is_past(start) and work.progress:
-                self._run_on(work, end)
-            elif not situation.is_past(start) and any(map(situation.book.is_removed, work.orders)):
-                self.withdraw(work)
+            self._push(lane, work, times)
         elif exceeds(before.end, end) and situation.is_past(start):
             self.tell(work, f"taken to have ended when the next work began on {before.machine}.")
             work.change(end=end)
@@ -189,6 +195,27 @@ class InSequence(CarryOver):
             self.tell(work, f"fixed work keeps its start, but {self._new_end(before, end)}.")
             work.change(end=end)
 
+    def _push(self, lane: Lane, work: Work, times: Times) -> None:
+        situation, (start, end) = self.situation, times
+        if work.progress and not situation.is_past(start):
+            made, behind = work.progress[0], f" behind {lane.last.name}" if lane.last else ""
+            detail = f"order {made.order} has progress, but cannot start before {number(start)}{behind}"
+            raise InvalidRequest([Fault(("progress", made.place), f"{detail}, and now is {number(situation.now)}")])
+        self.tell(work, f"fixed work starts later, in the same place, since {self._delay(lane, work)}.")
+        work.change(start=start, end=end)
+        if work.progress:
+            self._run_on(work, end)
+        elif not situation.is_past(start):
+            self.withdraw(work)
+
+    def _delay(self, lane: Lane, work: Work) -> str:
+        """Why it cannot start as planned."""
+        (ready, awaited), entry = self.ready(work), work.entry
+        if exceeds(ready, max(entry.start, lane.free)):
+            return f"it waits for {awaited}"
+        is_busy = exceeds(lane.free + lane.changeover(work), entry.start)
+        return f"{entry.machine} is not ready for it sooner" if is_busy else f"{entry.machine} pauses"
+
     def _run_on(self, work: Work, end: float) -> None:
         """Work that has begun, and was to end so."""
         situation, entry = self.situation, work.entry
@@ -197,14 +224,14 @@ class InSequence(CarryOver):
             if situation.windows_met(entry.machine, entry.start, end):
                 self.tell(work, f"taken as done by the plan, though {entry.machine} was down for some of that time.")
             return
-        hours, length = self.hours(situation.new, entry), self.length(entry, situation.book.lots)
-        if length is None:
+        if not self.may_run(entry):
             self._interrupt(work, f"it may no longer use {entry.machine}")
             return
+        hours, length = self.hours(situation.new, entry), self.length(entry, situation.book.lots)
         if work.progress:
             end = hours.ends(situation.now, self.share_left(work) * length)
         elif work.given is None:
-            more = length - (self.length(work.planned, self._old_orders) or 0.0) if exceeds(end, situation.now) else 0.0
+            more = length - self.length(work.planned, self._old_orders) if exceeds(end, situation.now) else 0.0
             both = self.hours(situation.old, entry), hours
             end = situation.resumed_end(entry.machine, entry.start, end, more, both)
         since = situation.now if work.progress else entry.start
@@ -221,6 +248,7 @@ class InSequence(CarryOver):
         return f"ends {'later' if end > entry.end else 'sooner'}, since its orders or the plant have changed"
 
     def _interrupt(self, work: Work, reason: str) -> None:
+        """Free it, and leave its order only what `progress` says is left to make."""
         was_fixed = work.is_fixed
         self.free(work, reason)
         for made in work.progress if was_fixed else ():

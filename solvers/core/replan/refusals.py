@@ -8,9 +8,9 @@ from solvers.core.replan.carry_over import CarryOver
 from solvers.core.replan.work import Work
 
 
-def drop_from_lost_machines(carry: CarryOver, fixed: Sequence[Work]) -> bool:
+def drop_from_lost_machines(carry: CarryOver) -> bool:
     """Returns whether there was any such work."""
-    machines = carry.situation.machines
+    machines, fixed = carry.situation.machines, carry.situation.fixed_works()
     lost = [(work, name) for work in fixed for name in work.machines if name not in machines]
     for work, name in lost:
         carry.refused(work, f"the plant no longer has {name}")

@@ -21,7 +21,7 @@ class Situation:
     old: Any
     """The request that was planned."""
     new: Any
-    """The new plant with its downtime, at `now`. It has the orders that the old plan leaves open, and no `fixed`."""
+    """The new plant with its downtime, at `now`. It has the orders that are known to be open, and no `fixed`."""
     body: Replan
     book: OrderBook
     notes: Notes
@@ -38,6 +38,10 @@ class Situation:
     def machines(self) -> dict[str, Any]:
         """Of the new plant."""
         return {machine.id: machine for _, machine in self.new.machines()}
+
+    def fixed_works(self) -> list[Work]:
+        """Those that would now go into `fixed`, by start."""
+        return sorted((work for work in self.works if work.is_fixed and not work.is_gone), key=lambda work: work.start)
 
     def is_past(self, instant: float) -> bool:
         return exceeds(self.now, instant)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from solvers.core.faults import InvalidRequest
 from solvers.core.replan.replanning import replan
 from solvers.core.request.limits import Limits
 from solvers.job_shop.model import MODEL
@@ -24,7 +25,7 @@ A0, A1, B0, C0 = PLAN = ("A", 0, "M1", 0, 10), ("A", 1, "M2", 11, 15), ("B", 0, 
 
 def carried(request=SHOP, plan=PLAN, **body):
     """The fixed steps, the orders by id, and the warnings."""
-    data, _, warnings, _ = replan(MODEL, request, schedule(*plan), body, Limits())
+    data, _, warnings, *_ = replan(MODEL, request, schedule(*plan), body, Limits())
     fixed = {tuple(each.values()) for each in data["fixed"]["operations"]}
     return fixed, {each["id"]: each for each in data["orders"]}, " ".join(warnings)
 
@@ -72,3 +73,53 @@ def test_an_order_with_a_shorter_route_loses_the_steps_beyond_it():
     fixed, _, warnings = carried(now=12, add_orders=[order("A", step("M1", 10))])
     assert fixed == {A0, B0}
     assert "planned anew" in warnings
+
+
+def test_a_late_order_that_the_plan_had_done_pushes_its_successor():
+    fixed, _, _ = carried(now=18.5, fixed=schedule(("A", 1, "M2", 11, 19)))
+    assert ("C", 0, "M1", 22, 24) in fixed
+
+
+def test_an_erp_may_go_on_naming_an_order_that_an_earlier_replan_dropped():
+    first = replan(MODEL, SHOP, schedule(*PLAN), {"now": 18}, Limits()).data
+    again, new = SHOP["orders"][2], order("D", step("M2", 1), after=["A", "C"])
+    _, orders, warnings = carried(first, [C0], now=19, orders=[again, new])
+    assert (orders["C"]["after"], orders["D"]["after"]) == ([], ["C"])
+    assert warnings.startswith("Order A: named in an after") and "taken as done" in warnings
+    assert carried(first, [C0], now=19, add_orders=[again])[0] == {C0}
+    with pytest.raises(InvalidRequest, match="after order A, which the request lacks"):
+        carried(first, [C0], now=19, add_orders=[new])
+
+
+def test_a_lot_in_after_is_not_taken_as_done():
+    orders = [order("A", step("M1", 1), quantity=2, max_lot=1), order("B", step("M1", 1))]
+    plan = ("A/1", 0, "M1", 0, 1), ("A/2", 0, "M1", 1, 2), ("B", 0, "M1", 2, 3)
+    with pytest.raises(InvalidRequest, match="after order A/2"):
+        carried(problem(orders), plan, now=0, orders=[orders[0], orders[1] | {"after": ["A/2"]}])
+
+
+def test_finished_steps_that_must_cover_a_larger_quantity_are_named():
+    fixed, _, warnings = carried(now=10.5, add_orders=[SHOP["orders"][0] | {"quantity": 16}])
+    assert A0 in fixed and "planned for 8 units, but is taken to have made all 16" in warnings
+
+
+def with_centre(name):
+    products = [{"id": "P", "route": [{"work_centre": name, "unit_time": 10}]}]
+    return problem([{"id": "A", "product": "P"}], [{"id": "M1", "work_centre": name}], products=products)
+
+
+def test_a_work_centre_may_be_renamed_while_it_runs():
+    before, plant = (with_centre("saw"), [("A", 0, "M1", 0, 10)]), with_centre("cutting")["plant"]
+    assert carried(*before, now=5, plant=plant)[0] == {("A", 0, "M1", 0, 10)}
+    began = {"operations": [{"order": "A", "step": 0, "machine": "M1", "start": 5}]}
+    assert carried(*before, now=11, plant=plant, fixed=began)[0] == {("A", 0, "M1", 5, 15)}
+
+
+def test_a_finished_step_on_a_machine_that_is_gone_is_done_again():
+    route = {"unit_time": {"M1": 1, "M2": 1}}, step("M2", 5)
+    request, plan = problem([order("A", *route)]), [("A", 0, "M1", 0, 1), ("A", 1, "M2", 1, 6)]
+    moved = {"plant": {"machines": [{"id": "M2"}]}, "add_orders": [order("A", step("M2", 1), route[1])]}
+    fixed, _, warnings = carried(request, plan, now=2, **moved)
+    assert fixed == set() and "planned anew, since the plant no longer has M1" in warnings
+    retired = [{"machine": "M1", "start": 2, "end": 10_000}]
+    assert carried(request, plan, now=2, downtime=retired)[0] == set(plan)

@@ -45,10 +45,10 @@ def down(start, end, name="M1"):
     return [{"machine": name, "start": start, "end": end}]
 
 
-def replanned(problem, schedule, limits=None, **body):
+def replanned(problem, schedule, limits=None, removed=(), **body):
     assert solvers.check(problem, schedule).violations == []
     before = copy.deepcopy((problem, schedule, body))
-    new = replan(MODELS[problem["model"]], problem, schedule, body, limits or Limits(), refuse_unsolvable)
+    new = replan(MODELS[problem["model"]], problem, schedule, body, limits or Limits(), refuse_unsolvable, removed)
     assert (problem, schedule, body) == before
     return new
 

@@ -71,6 +71,16 @@ def test_a_removed_order_is_not_planned_anew_with_its_batch():
     assert ids(replanned(*shared_batches(), now=10, remove_orders=["A"], downtime=down(10, 20))) == "B C D"
 
 
+def test_nor_by_a_later_replan_unless_it_is_added_again():
+    problem, schedule = shared_batches()
+    first = replanned(problem, schedule, now=10, remove_orders=["A"])
+    second = replanned(first.data, schedule, removed=first.removed, now=15)
+    assert (first.removed, second.removed, fixed(second)) == (["A"], ["A"], [("A B", "M1", 0, 60)])
+    broken = {"removed": second.removed, "now": 20, "downtime": down(20, 30)}
+    assert ids(replanned(second.data, schedule, **broken)) == "B C D"
+    assert ids(replanned(second.data, schedule, **broken, add_orders=problem["orders"][:1])) == "B C D A"
+
+
 def test_an_order_left_out_of_a_batch_that_began_is_free():
     new = replanned(*shared_batches(), now=10, fixed=entries(OVENS, ("A", "M1", 5)))
     assert fixed(new) == [("A", "M1", 5, 65)]
@@ -115,6 +125,13 @@ def test_a_new_quantity_counts_the_finished_lots(model):
     new = replanned(problem, schedule, now=70, freeze=60, add_orders=[less])
     assert [each[0] for each in fixed(new)] == [each.id for each in new.request.orders] == ["A/1", "A/2"]
     assert told(new, "Order A:", "include the lots that are done") and told(new, "Order A/3", "dropped")
+
+
+@both_models
+def test_a_finished_lot_that_the_new_order_lacks_is_named(model):
+    problem, schedule = in_lots(model)
+    new = replanned(problem, schedule, now=60, add_orders=[order(model, "A")])
+    assert (ids(new), fixed(new)) == ("A", []) and told(new, "Order A/1:", "does not count as made")
 
 
 def test_a_done_order_leaves_the_batch_that_it_shared_with_a_finished_lot():
