@@ -166,7 +166,9 @@ class InSequence(CarryOver):
             return entry.start, end
         if hours.when_closed == "pause":
             return start, end
-        if hours.meets_downtime(max(lane.free, ready - changeover), end):
+        if end > hours.last_instant:
+            self._interrupt(work, f"no shift of {entry.machine} is long enough for it")
+        elif hours.meets_downtime(max(lane.free, ready - changeover), end):
             self._interrupt(work, f"{entry.machine} is down")
         elif not is_pushed:
             self._interrupt(work, f"{entry.machine} is not open for all of it")

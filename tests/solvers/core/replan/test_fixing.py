@@ -103,6 +103,16 @@ def test_pushed_work_waits_for_the_next_shift(model):
 
 
 @both_models
+def test_pushed_work_that_fits_no_shift_is_freed_and_pushes_nothing(model):
+    problem, schedule = in_a_row(model, calendars=[{"id": "day", "shifts": [{"start": "06:00", "end": "14:00"}]}])
+    problem["plant"]["machines"][0]["calendar"] = "day"
+    events = {"progress": [{"order": "A", "done": 5}], "add_orders": [order(model, "B", 600)]}
+    new = replanned(problem | {"time": MONDAY}, schedule, now=50, freeze=100, **events)
+    assert fixed(new) == [("A", "M1", 0, 80), ("C", "M1", 120, 180)]
+    assert len(new.warnings) == 1 and told(new, "Order B", "no shift of M1 is long enough")
+
+
+@both_models
 def test_a_machine_that_pauses_resumes_after_downtime(model):
     problem, schedule = in_a_row(model, when_closed="pause")
     new = replanned(problem, schedule, now=30, freeze=40, downtime=down(20, 120))
