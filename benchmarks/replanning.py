@@ -208,17 +208,18 @@ def week(flags: argparse.Namespace) -> Table:
 
 def chain(flags: argparse.Namespace) -> Table:
     """Each replan has a breakdown, and a new order for each that has left."""
-    yield ["Model", "Replan", "Orders", "Of them open", "Windows that are over", "Request, kB", "Open work alone, kB"]
+    counts = "Replan", "Orders added on the way", "Orders", "Of them open", "Windows that are over"
+    yield ["Model", *counts, "Request, kB", "Open work alone, kB"]
     for name in flags.models:
         first = job = first_job(name, CHAIN_ORDERS, flags.seed, flags.seconds)
-        events, count = Events(first, flags.seed), 0
+        events, added = Events(first, flags.seed), 0
         for count in range(1, flags.replans + 1):
             now = round(count * CHAIN_STEP_DAYS * events.day)
             present = {order["id"].partition("~")[0] for order in job.posted["orders"]}
             later = now + DAYS_OF_WORK / 2 * events.day
             new = [copy_of(each, str(count), later) for each in first.posted["orders"] if each["id"] not in present]
             body = events.breakdown(job, now) | {"add_orders": new, "options": {"time_limit": CHAIN_SECONDS}}
-            job = replanned(job, body)
+            job, added = replanned(job, body), added + len(new)
         request, result = job.plan.request, job.plan.result
         open_ids = {order.id for order in result.orders if exceeds(order.completion or 0, request.time.now)}
         over = sum(window.end <= request.time.now for _, machine in request.machines() for window in machine.downtime)
@@ -228,7 +229,7 @@ def chain(flags: argparse.Namespace) -> Table:
             [entry.model_dump() for entry in job.plan.schedule.entries if open_ids.intersection(entry.order_ids)],
         ]
         sizes = (f"{len(json.dumps(each, separators=(',', ':'))) / 1000:.1f}" for each in (job.posted, needed))
-        yield [name, count, len(request.orders), len(open_ids), over, *sizes]
+        yield [name, flags.replans, added, len(request.orders), len(open_ids), over, *sizes]
 
 
 def seconds_to_first_schedule(client: Client, parent: Json, body: Json) -> tuple[float, float]:

@@ -125,7 +125,7 @@ def gantt_json(plan: Plan) -> Iterator[bytes]:
     closed_bars, comma = _ClosedBars(plan), b""
     for row, each in activities(plan).items():
         busy = bars(plan, each)
-        _add_pauses_and_dates(plan, busy, each)
+        _add_pauses_and_dates(plan, busy)
         texts = [to_json(bar) for bar in busy]
         if windows := closed.get(row):
             texts += closed_bars.texts(row, windows)
@@ -163,9 +163,8 @@ def _resources(plan: Plan, *, dated: bool) -> Iterator[dict[str, Any]]:
         load = [dict(zip(("start", "end", "amount", "absent"), each, strict=True)) for each in stretches]
         if dated:
             _add_dates(plan, load)
-        yield GanttResource(id=resource.id, capacity=capacity, load=[], meta=resource.meta).model_dump() | {
-            "load": load
-        }
+        head = GanttResource(id=resource.id, capacity=capacity, load=[], meta=resource.meta)
+        yield head.model_dump() | {"load": load}
 
 
 def _bar(plan: Plan, activity: Activity) -> Bar:
@@ -184,7 +183,7 @@ def _bar(plan: Plan, activity: Activity) -> Bar:
     if exceeds(length := span.end - span.start, worked := duration(plan, span)):
         bar["paused"] = length - worked
         if span.hours and span.hours is not hours_of(plan.request)[span.row]:
-            bar["pauses"] = _pauses(span.hours, span)
+            bar["pauses"] = _pauses(span.hours, bar)
     return bar
 
 
@@ -206,16 +205,16 @@ def _wrapped(bar: Bar, cycle: float) -> Iterator[Bar]:
         yield bar | {"start": 0.0, "end": min(over, cycle), "id": f"{bar['id']}-rest"}
 
 
-def _pauses(hours: Hours, span: Span) -> list[dict[str, Any]]:
-    return [{"start": start, "end": end} for start, end in hours.pauses(span.start, span.end)]
+def _pauses(hours: Hours, bar: Bar) -> list[dict[str, Any]]:
+    return [{"start": start, "end": end} for start, end in hours.pauses(bar["start"], bar["end"])]
 
 
-def _add_pauses_and_dates(plan: Plan, drawn: list[Bar], of_a_machine: Sequence[Activity]) -> None:
-    """Only the bars of a plan that repeats differ from its activities, and those never pause."""
+def _add_pauses_and_dates(plan: Plan, drawn: list[Bar]) -> None:
     stretches = list(drawn)
-    for bar, (span, _) in zip(drawn, of_a_machine, strict=False):
-        if "paused" in bar:
-            stretches += bar.setdefault("pauses", _pauses(hours_of(plan.request)[span.row], span))
+    for bar in drawn:
+        if "paused" in bar and "pauses" not in bar:
+            bar["pauses"] = _pauses(hours_of(plan.request)[bar["row"]], bar)
+        stretches += bar.get("pauses", ())
     _add_dates(plan, stretches)
 
 

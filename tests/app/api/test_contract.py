@@ -51,8 +51,8 @@ def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(tmp_
         # Real jobs, so that the replies that hold a schedule are checked too.
         for job_id in ids:
             flags = [
-                "--include-path-regex=/(problem|result|operations|gantt|pareto)$",
+                "--include-path-regex=/(problem|result|operations|gantt|pareto|replan|compare)$",
                 "--phases=fuzzing",
                 "--mode=positive",
             ]
-            run(*flags, "--max-examples=2", **{"path.id": job_id})
+            run(*flags, "--max-examples=2", **{"path.id": job_id, "query.with": job_id})

@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.api.offload import LARGE
 from app.files.exporting import FORMATS
 from solvers.catalogue import MODELS
 from tests.app.api.test_plants import faults
@@ -302,3 +303,14 @@ def test_each_models_breakdown_outlasts_a_new_stored_plant_and_shows_in_every_ou
     assert all(bar["fixed"] for bar in work if bar["start"] < now) and not all(bar["fixed"] for bar in work)
     assert (hit["machine"], now) in [(bar["row"], bar["start"]) for bar in bars if bar["kind"] == "downtime"]
     assert all(client.get(job["links"]["export"], params={"format": each}).is_success for each in FORMATS)
+
+
+def test_a_large_job_is_replanned_and_compared_in_a_helper_process(embedded):
+    client = embedded.client
+    orders = [{"id": str(name), "product": "red", "unit_time": 1, "meta": {"note": "x" * 900}} for name in range(300)]
+    pin = {"runs": [{"order": "0", "machine": "L1", "start": 0, "batch_size": 1}]}
+    parent = ended(client, client.order(client.store("large", lines(30)), orders=orders, fixed=pin))
+    assert len(client.get(parent["links"]["problem"]).content) > LARGE
+    assert len(client.fetch(replanned(client, parent, now=10)["links"]["compare"])["done"]) == 10
+    unknown = {"now": 10, "remove_orders": ["X"]}
+    assert list(faults(client.post(parent["links"]["replan"], json=unknown))) == ["/remove_orders/0"]
