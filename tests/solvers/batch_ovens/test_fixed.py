@@ -134,12 +134,12 @@ def test_a_pin_may_leave_out_its_end_and_no_free_work_starts_before_now():
 
 
 def test_a_now_months_from_the_start_does_not_weaken_the_bound():
-    problem = with_due_dates(generated(3, 150), 3)
-    problem["plant"] = generated(3, 150)["plant"]
+    problem = with_due_dates(generated(3, 300), 3)
+    problem["plant"] = generated(3, 300)["plant"]
 
     def at(now):
         orders = [each | {"release": now + each["release"], "due": now + each["due"]} for each in problem["orders"]]
-        return solved(problem | {"time": {"now": now}, "orders": orders}, iterations=20_000)
+        return solved(problem | {"time": {"now": now}, "orders": orders}, iterations=1_000_000)
 
     first, later = at(0), at(200_000)
     assert first.bound > 0
