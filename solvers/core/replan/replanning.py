@@ -49,9 +49,12 @@ class Replanned(NamedTuple):
 
 
 def carry_over_of(model: AnyModel) -> type[CarryOver] | None:
-    """It is imported by name, so that no kernel's cache depends on it."""
+    """It is imported by name, so that no kernel's cache depends on it. A package has it in `settling`."""
     name = f"solvers.{model.name}.carry_over"
-    return import_module(name).CARRY_OVER if model.replanning and find_spec(name) else None
+    if not (model.replanning and find_spec(name)):
+        return None
+    module = import_module(name)
+    return (module if hasattr(module, "CARRY_OVER") else import_module(f"{name}.settling")).CARRY_OVER
 
 
 @collector_paused()

@@ -128,3 +128,6 @@ def _cut(contents: list[FormationLine], units: int) -> tuple[list[FormationLine]
         first += [line.model_copy(update={"quantity": taken})] * (taken > 0)
         others += [line.model_copy(update={"quantity": line.quantity - taken})] * (taken < line.quantity)
     return first, others
+
+
+CARRY_OVER = FormationCarryOver
