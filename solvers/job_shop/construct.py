@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.objective import free_until, has_order_costs
+from solvers.core.objective import cost_slope, free_until, has_order_costs, is_convex
 from solvers.core.search.heap import ENTRY, pop, push
 from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.records import Record, Records, record
@@ -19,8 +19,9 @@ from solvers.job_shop.evaluate.builder import build, ready_time
 from solvers.job_shop.evaluate.plans import in_time_order
 from solvers.job_shop.evaluate.timing import changeover_of
 
-WAITING = record(index="f8", due="f8", rank="f8", step="i8", product="i8")
-"""A step's `index` falls to this value as its `due` start nears. The least is taken. `rank` is from 0 to 1."""
+WAITING = record(index="f8", due="f8", lost="f8", lost_index="f8", rank="f8", step="i8", product="i8")
+"""A step's `index` falls to this value as its `due` start nears. The least is taken. Once its order is sure to be
+late, which is from `lost` on, `lost_index` holds. `rank` is from 0 to 1."""
 QUEUE = record(first="i8", past="i8", wakes="f8", put_off="i8")
 MOST_QUEUES = 8
 """A step waits at so many of its machines. Once its turn comes, it may go to any."""
@@ -56,30 +57,32 @@ class Rule(NamedTuple):
 
 
 def by_rule(problem: Problem, rule: Rule) -> Plan:
-    shop, steps = problem.shop, problem.shop.steps
-    work, orders = least_work(steps, shop.options), shop.orders[steps["order"]]
-    if has_order_costs(shop.weights):
-        used = work * _scarcity(problem, work, rule.bottleneck)
-        remaining = -latest_starts(problem, used, np.zeros(len(steps)))
-        due = np.where(steps["last"], free_until(shop.weights, orders), NEVER)
-        due = latest_starts(problem, rule.lead_factor * work + steps["transfer"], due)
-        price = -latest_starts(problem, np.zeros(len(steps)), -delay_prices(shop)[steps["order"]])
-        length = rule.whole_order * remaining + (1 - rule.whole_order) * used + LEAST_PRICE
-        index = np.log(length / (price + LEAST_PRICE))
-    else:
-        remaining = -latest_starts(problem, work + steps["transfer"], np.zeros(len(steps)))
-        index, due = -remaining / (rule.look_ahead * shop.mean_work), np.full(len(steps), -NEVER)
-    return _dispatched(problem, index, due, rule)
+    shop, steps, waiting = problem.shop, problem.shop.steps, _waiting(problem)
+    work, orders, zeros = least_work(steps, shop.options), shop.orders[steps["order"]], np.zeros(len(steps))
+    if not has_order_costs(shop.weights):
+        waiting["index"] = latest_starts(problem, work + steps["transfer"], zeros) / (rule.look_ahead * shop.mean_work)
+        return _dispatched(problem, waiting, rule)
+    used = work * _scarcity(problem, work, rule.bottleneck)
+    length = (1 - rule.whole_order) * used - rule.whole_order * latest_starts(problem, used, zeros) + LEAST_PRICE
+
+    def index(prices: Floats) -> Floats:
+        return np.log(length / (LEAST_PRICE - latest_starts(problem, zeros, -prices)))
+
+    due = np.where(steps["last"], free_until(shop.weights, orders), NEVER)
+    waiting["due"] = latest_starts(problem, rule.lead_factor * work + steps["transfer"], due)
+    waiting["index"] = index(delay_prices(shop)[steps["order"]])
+    if not is_convex(shop.weights):
+        waiting["lost"] = latest_starts(problem, work + steps["transfer"], orders["due"])
+        waiting["lost_index"] = index(zeros + cost_slope(shop.weights, orders, np.inf))
+    return _dispatched(problem, waiting, rule)
 
 
 def by_due_date(problem: Problem) -> Plan:
     """Orders with no due date come last, and an order that another waits for is as pressing as that."""
-    steps, orders = problem.shop.steps, problem.shop.orders
+    steps, orders, waiting = problem.shop.steps, problem.shop.orders, _waiting(problem)
     turn = np.argsort(np.argsort(orders["due"], kind="stable")).astype(float)
-    index = latest_starts(problem, np.zeros(len(steps)), turn[steps["order"]])
-    return _dispatched(
-        problem, index, np.full(len(steps), -NEVER), Rule(changeover_price=0.0, wait_price=0.0, thrift=0.0)
-    )
+    waiting["index"] = latest_starts(problem, np.zeros(len(steps)), turn[steps["order"]])
+    return _dispatched(problem, waiting, Rule(changeover_price=0.0, wait_price=0.0, thrift=0.0))
 
 
 def warm_up_first_plans() -> None:
@@ -119,19 +122,23 @@ def _pass_backward(steps: Records, links: Ints, ranked: Ints, lengths: Floats, t
         times[index] -= lengths[index]
 
 
-def _dispatched(problem: Problem, index: Floats, due: Floats, rule: Rule) -> Plan:
-    shop, steps = problem.shop, problem.shop.steps
+def _waiting(problem: Problem) -> Records:
+    waiting = np.zeros(len(problem.shop.steps), WAITING)
+    waiting["step"], waiting["product"] = np.arange(len(waiting)), problem.shop.steps["product"]
+    waiting["due"], waiting["lost"] = -NEVER, NEVER
+    return waiting
+
+
+def _dispatched(problem: Problem, waiting: Records, rule: Rule) -> Plan:
+    shop, steps, index, due = problem.shop, problem.shop.steps, waiting["index"], waiting["due"]
     if len(problem.before_pins):
         deadlines = np.full(len(steps), np.inf)
         deadlines[problem.before_pins] = steps["deadline"][problem.before_pins]
         latest = latest_starts(problem, least_work(steps, shop.options) + steps["transfer"], deadlines)
         bound = np.isfinite(latest)
-        index = np.where(bound, index.min() - BEFORE_ALL + (latest - latest[bound].max()) / shop.mean_work, index)
-        due = np.where(bound, -NEVER, due)
-    waiting = np.empty(len(steps), WAITING)
-    waiting["index"], waiting["due"], waiting["product"] = index, due, steps["product"]
-    waiting["step"] = np.arange(len(steps))
-    pressure = index + (np.clip(due, 0.0, NEVER) / (rule.look_ahead * shop.mean_work))
+        index[bound] = index.min() - BEFORE_ALL + (latest[bound] - latest[bound].max()) / shop.mean_work
+        due[bound], waiting["lost"][bound] = -NEVER, NEVER
+    pressure = index + np.clip(due, 0.0, BEFORE_ALL * (scale := rule.look_ahead * shop.mean_work)) / scale
     waiting["rank"][np.argsort(pressure)] = np.linspace(0.0, 1.0, len(steps))
     queues = np.zeros(len(problem.floor.machines), QUEUE)
     _count_queues(steps, shop.options, queues)
@@ -262,7 +269,8 @@ def _shortlist(
     place, count, worst = queue.first, 0, math.inf
     while place < queue.past:
         each = queued[place]
-        index = each.index + min(BEFORE_ALL, per_slack * max(0.0, each.due - now))
+        index = each.lost_index if now > each.lost else each.index
+        index += min(BEFORE_ALL, per_slack * max(0.0, each.due - now))
         if index < worst:
             if blockers[each.step] == NONE:
                 queue.past -= 1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.objective import MAKESPAN, Weights
+from solvers.core.objective import MAKESPAN, Weights, cost_slope
 from solvers.core.search.budget import Budget
 from solvers.core.search.cooling import geometric
 from solvers.core.search.incumbent import Incumbent
@@ -38,12 +38,17 @@ class AnnealingSettings:
     """For so many times `near` after its last change, a move is never given up."""
     margin: float = 0.1
     """It then is, if it looks worse than is allowed by what this temperature stands for."""
-    loss_share: float = 0.4
+    loss_share: float = 0.3
     """Of what its delays would cost if they lasted, this much is expected. Its gains count in full."""
-    span_share: float = 0.7
+    span_share: float = 0.5
     """The same, of what it would cost if all later steps were as much later as the machines are free."""
     thrift: float = 1.0
     """The most that a move gives to `probe`."""
+    crowd: float = 3.0
+    most_crowding: float = 3.0
+    """With more late orders than `crowd` for each step in work, a delay hits more, and the search is hotter."""
+    least_changeover: float = 0.05
+    """As a share of a step, for the temperatures."""
     first_slice: int = 200
 
     def window_for(self, steps: int) -> int:
@@ -107,8 +112,11 @@ class Annealer:
         step = float((timings["work"] + timings["changeover"]).mean()) or shop.mean_work
         lasting, length = (timings["end"] - timings["begins"]).sum(), timings["end"].max() - timings["begins"].min()
         at_once = float(max(1.0, lasting / (length or 1.0)))
-        orders = float(delay_prices(shop._replace(weights=scale)).mean())
-        unit = step * (orders + scale.makespan / at_once + scale.changeover_time + scale.machine_time) or 1.0
+        late = np.count_nonzero(cost_slope(scale, shop.orders, self._state.timings["done"][shop.orders["last_step"]]))
+        crowding = float(np.clip(late / at_once / settings.crowd, 1.0, settings.most_crowding))
+        orders = crowding * float(delay_prices(shop._replace(weights=scale)).mean())
+        change = max(float(timings["changeover"].mean()), settings.least_changeover * step)
+        unit = step * (orders + scale.makespan / at_once + scale.machine_time) + change * scale.changeover_time or 1.0
         plateau = scale.makespan + scale.weighted_late_orders * shop.orders["weight"].mean() / step
         near = settings.near * at_once + 1
         tuning = Tuning(

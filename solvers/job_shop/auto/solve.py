@@ -29,6 +29,8 @@ MOVES_A_SECOND, STEPS_AT_THAT_RATE = 2e5, 500
 """Roughly. A longer window is slower in proportion."""
 FIRST_RULES = Rule(), Rule(look_ahead=12.0, lead_factor=2.5, thrift=1.5), Rule(look_ahead=0.7, lead_factor=1.0)
 """The second is for a shop in which most orders are late, and the third for one in which few are."""
+THRIFTY_RULE = Rule(changeover_price=100.0, thrift=20.0)
+"""One more, where changeovers or machine time are part of the objective."""
 
 
 @dataclass(frozen=True)
@@ -98,13 +100,15 @@ def _first_plan(problem: Problem, incumbent: Incumbent[Plan], settings: AutoSett
     start = run.start or problem.request.options.start_from
     plans = [retime.plan_of(problem, start)] if start else []
     found = [(offer(problem, incumbent, plan), plan) for plan in plans]
-    rng, best, least = np.random.default_rng(run.seed), FIRST_RULES[0], math.inf
+    weights = problem.shop.weights
+    rules = [*FIRST_RULES, THRIFTY_RULE] if weights.changeover_time or weights.machine_time else FIRST_RULES
+    rng, best, least = np.random.default_rng(run.seed), rules[0], math.inf
     for trial in range(settings.most_rules):
-        is_first = trial < len(FIRST_RULES)
+        is_first = trial < len(rules)
         if found and not (budget.lasts(share) and (is_first or not run.move_cost or least < found[0][0])):
             break
         varied = Rule(*(np.array(best) * np.exp(rng.normal(0, settings.rule_spread, len(best)))))
-        rule = FIRST_RULES[trial] if is_first else varied._replace(whole_order=min(1.0, varied.whole_order))
+        rule = rules[trial] if is_first else varied._replace(whole_order=min(1.0, varied.whole_order))
         budget.spent += len(problem.ranked)
         if (cost := offer(problem, incumbent, plan := by_rule(problem, rule))) < least:
             best, least = rule, cost

@@ -55,6 +55,12 @@ def test_a_long_sequence_improves_within_windows():
     assert last < 0.97 * first
 
 
+def test_the_first_plan_gives_up_an_order_that_is_late_anyway():
+    orders = [order("first", step("M1", 2), due=2, weight=9), order("lost", step("M1", 3), due=3, weight=5)]
+    shop = problem([*orders, order("saved", step("M1", 3), due=5)], ["M1"], "weighted_late_orders")
+    assert finished(shop, ONE_RULE, iterations=1).result.objective == 5
+
+
 def test_a_project_is_packed_without_a_gap():
     """Its activities are cut from a rectangle of 6 people by 30 hours."""
     rng, pieces = random.Random(1), [(6, 30)]
