@@ -13,6 +13,7 @@ from solvers.core.objective import cost_slope, free_until, has_order_costs, is_c
 from solvers.core.search.heap import ENTRY, pop, push
 from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.records import Record, Records, record
+from solvers.core.tolerance import EPS
 from solvers.job_shop.arrays.reading import Problem, sample_problem
 from solvers.job_shop.arrays.shop import NEVER, NONE, Floor, Plan, Shop, delay_prices, least_work, spread
 from solvers.job_shop.evaluate.builder import build, ready_time
@@ -72,7 +73,7 @@ def by_rule(problem: Problem, rule: Rule) -> Plan:
     waiting["due"] = latest_starts(problem, rule.lead_factor * work + steps["transfer"], due)
     waiting["index"] = index(delay_prices(shop)[steps["order"]])
     if not is_convex(shop.weights):
-        waiting["lost"] = latest_starts(problem, work + steps["transfer"], orders["due"])
+        waiting["lost"] = latest_starts(problem, work + steps["transfer"], orders["due"] + EPS)
         waiting["lost_index"] = index(zeros + cost_slope(shop.weights, orders, np.inf))
     return _dispatched(problem, waiting, rule)
 

@@ -12,7 +12,8 @@ def fill_in(request: ShopRequest) -> None:
         if entry.end is None:
             order, entry.end = orders[entry.order], entry.start
             step = order.route[entry.step] if entry.step < len(order.route) else None
-            if step and entry.machine in request.plant.machines_of(step):
+            has_machines = step and (step.work_centre is None or step.work_centre in request.plant.centres)
+            if step and has_machines and entry.machine in request.plant.machines_of(step):
                 hours = shared.on(entry.machine, shared.calendars(step.needs))
                 entry.end = hours.ends(entry.start, order.work(step, entry.machine))
 

@@ -15,6 +15,7 @@ from solvers.core.search.records import Records
 from solvers.core.search.run import Run
 from solvers.core.time.arrays import calendars_of
 from solvers.core.time.horizon import last_horizon, staffed_calendar
+from solvers.core.tolerance import EPS
 from solvers.job_shop.arrays.floor import first_floor, rounded_need, with_move_counts
 from solvers.job_shop.arrays.shop import (
     NEED,
@@ -133,7 +134,7 @@ class _StepKinds:
         _, self.changeover_needs = self._needs(self._plant.changeover_needs)
 
     def row(self, step: ShopStep) -> tuple[float, ...]:
-        """Its setup, its own unit time, its transfer, and the ranges of its options and needs."""
+        """Its setup, its own unit time, its transfer, the ranges of its options and needs, and `no_changeover`."""
         times, also = step.unit_time, self._hours.calendars(step.needs)
         key = tuple(times.items()) if isinstance(times, dict) else step.work_centre, also
         if key not in self._option_ranges:
@@ -144,7 +145,13 @@ class _StepKinds:
                 self.options.append((unit, self._machines[name], next(calendars), next(calendars)))
             self._option_ranges[key] = first, len(self.options)
         unit = 1.0 if isinstance(times, dict) else times
-        return step.setup_time, unit, step.transfer_time, *self._option_ranges[key], *self._needs(step.needs)
+        ranges = *self._option_ranges[key], *self._needs(step.needs)
+        no_changeover = any(
+            step.needs[name] + amount > self._resources[name][1] + EPS / 4
+            for name, amount in self._plant.changeover_needs.items()
+            if amount and step.needs.get(name)
+        )
+        return step.setup_time, unit, step.transfer_time, *ranges, no_changeover
 
     def _calendar(self, machine: str, also: frozenset[str]) -> int:
         return self.calendars.setdefault((machine, also), len(self.calendars))
@@ -170,7 +177,7 @@ def _orders(request: ShopRequest) -> Records:
 def _steps(request: ShopRequest, kinds: _StepKinds, products: dict[str, int]) -> Records:
     orders, fields = (
         request.orders,
-        ("setup", "scale", "transfer", "first_option", "past_option", "first_need", "past_need"),
+        ("setup", "scale", "transfer", "first_option", "past_option", "first_need", "past_need", "no_changeover"),
     )
     routes = {id(order.route): order.route for order in orders}
     rows = {key: [kinds.row(step) for step in route] for key, route in routes.items()}
@@ -181,7 +188,8 @@ def _steps(request: ShopRequest, kinds: _StepKinds, products: dict[str, int]) ->
     steps["order"] = order = np.repeat(np.arange(len(orders)), [len(each.route) for each in orders])
     steps["scale"] *= np.array([each.quantity for each in orders], float)[order]
     steps["product"] = np.array([products[each.makes] for each in orders], np.int64)[order]
-    steps["release"] = np.array([max(each.release, request.time.now) for each in orders], float)[order]
+    release = np.array([each.release for each in orders], float)[order]
+    steps["release"] = np.maximum(np.where(np.diff(order, prepend=-1) > 0, release, 0.0), request.time.now)
     steps["last"] = np.diff(order, append=len(orders)) > 0
     steps["deadline"] = last_horizon(request) + steps["transfer"]
     steps["old_machine"], steps["pin"] = NEW, NONE

@@ -69,6 +69,12 @@ def test_a_step_before_a_pin_leaves_it_its_changeover():
         assert starts(result.result)["free", 0] == start
 
 
+def test_a_release_does_not_hold_an_order_that_has_begun():
+    shop = problem([order("A", step("M1", 5), step("M2", 2), release=100)])
+    result = finished(fixing(shop, schedule(("A", 0, "M1", 0, 5))["operations"], 6), iterations=50).result
+    assert (result.objective, result.bound) == (8, 8)
+
+
 def test_a_machine_waits_for_the_step_that_a_pin_needs():
     orders = [order("A", step("M1", 2), step("M2", 1), release=1), order("B", step("M1", 9), weight=50)]
     shop = fixing(problem(orders, objective="weighted_flow_time"), schedule(("A", 1, "M2", 3, 4))["operations"])
