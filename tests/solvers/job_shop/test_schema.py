@@ -7,6 +7,7 @@ from solvers.core.request.limits import Limits
 from solvers.job_shop.schema import precedence_order, predecessors
 from solvers.reading import read_request
 from tests.solvers.job_shop.shops import CALENDARS, order, problem, step
+from tests.solvers.running import finished
 
 ONE = step("M1", 1)
 CENTRE = [{"id": "M1", "work_centre": "Mills"}, {"id": "M2"}]
@@ -77,6 +78,16 @@ REFUSED = {
         "/orders/1/route/0",
         "changeover_needs makes that 2, but the capacity is 1",
     ),
+    "the same on one of its machines": (
+        problem(
+            [order("A", ONE), order("B", {"unit_time": {"M2": 50, "M1": 1}, "needs": {"crew": 1}})],
+            resources=[{"id": "crew"}],
+            changeover_needs={"crew": 1},
+            default_changeover=1,
+        ),
+        "/orders/1/route/0",
+        "during a changeover on M1",
+    ),
     "an unknown predecessor": (problem([order("A", ONE, after=["Z"])]), "/orders/0/after/0", "after order Z"),
     "an order after itself": (problem([order("A", ONE, after=["A"])]), "/orders/0/after", "A comes after itself"),
     "a cycle": (
@@ -116,6 +127,17 @@ def test_it_is_refused_by_name(request_, pointer, words):
     ((found, detail),) = faults(request_)
     assert found == pointer
     assert words in detail
+
+
+@pytest.mark.parametrize("needs", [{"crew": 1}, {}])
+def test_a_machine_with_no_changeover_times_needs_no_setter(needs):
+    """The setter's hands are full with the step, or the machine works only while the setter is away."""
+    tabled = {"id": "M1", "changeovers": {"A": {"B": 1}, "B": {"A": 1}}}
+    orders = [order(name, ONE, step("M2", 1, needs=needs)) for name in "AB"]
+    machines = [tabled, {"id": "M2", "calendar": "early" if needs else "nights"}]
+    request = problem(orders, machines, resources=[{"id": "crew", "calendar": "early"}], changeover_needs={"crew": 1})
+    request["plant"]["calendars"] = [*CALENDARS, NIGHTS]
+    assert finished(request, iterations=50).result.kpis["changeovers"] == 1
 
 
 def test_an_order_with_a_fault_is_still_known_to_those_after_it():
