@@ -1,90 +1,76 @@
-"""How much of each resource a schedule holds, and when."""
+"""How much of a resource a schedule holds, when, and for whom."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, chain
-from operator import attrgetter
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from solvers.core.time.windows import Array
 from solvers.core.tolerance import EPS
-from solvers.job_shop.check.blocks import Block
-from solvers.job_shop.schema import ShopPlant, ShopResource
+from solvers.job_shop.schema import ShopResource
 
 MOST_SCANNED = 1000
 """The holds that one search for holders looks at."""
 
-
-class Hold(NamedTuple):
-    start: float
-    end: float
-    amount: float
-    order: str
-    is_fact: bool = False
+Hold = tuple[float, float, float, bool, str]
+"""A start, an end, the amount, whether it is a fact's, and the order."""
 
 
-class Load(NamedTuple):
-    """A step function. Stretch n runs from `edges[n]` to `edges[n + 1]`."""
+class Load:
+    """Step functions. Stretch n runs from `edges[n]` to `edges[n + 1]`."""
 
-    edges: Array
-    held: Array
-    absent: Array
+    def __init__(self, resource: ShopResource, holds: list[Hold]) -> None:
+        self.resource, self._holds, capacity = resource, holds, resource.capacity
+        self._table = held = np.array([hold[:4] for hold in holds], np.float64).reshape(-1, 4)
+        away = [(each.start, each.end, capacity if each.amount is None else each.amount) for each in resource.absences]
+        absent = np.array(away, np.float64).reshape(-1, 3)
+        self.edges = np.union1d(held[:, :2], absent[:, :2])
+        self.held, self.absent = self._level(held), np.minimum(self._level(absent), capacity)
 
+    def overloads(self) -> Iterator[tuple[int, int]]:
+        """No absence is held against facts alone."""
+        planned = self.held - self._level(self._table[self._table[:, 3] > 0])
+        return self.over_capacity(self.absent * (planned > EPS))
 
-def holds_by_resource(plant: ShopPlant, blocks: Iterable[Block]) -> dict[str, list[Hold]]:
-    holds: dict[str, list[Hold]] = defaultdict(list)
-    for block in blocks if plant.resources else ():
-        for name, amount in block.step.needs.items():
-            holds[name].append(Hold(block.begins, block.operation.end, amount, block.order.id, block.is_fact))
-        for name, amount in plant.changeover_needs.items() if block.changeover > 0 else ():
-            holds[name].append(Hold(block.begins, block.operation.start, amount, block.order.id))
-    return {each.id: [h for h in holds[each.id] if h.amount and h.end > h.start] for each in plant.resources}
+    def over_capacity(self, more: Array) -> Iterator[tuple[int, int]]:
+        """The first and last edge of each unbroken time in which there is no room for so much besides what is held."""
+        is_over = self.held + more > self.resource.capacity + EPS
+        first, last = np.flatnonzero(np.diff(is_over, prepend=False, append=False)).reshape(-1, 2).T
+        lasting = self.edges[last] - self.edges[first] > EPS + 1e-15 * np.abs(self.edges[last])
+        return zip(first[lasting].tolist(), last[lasting].tolist(), strict=True)
 
-
-def load_of(resource: ShopResource, holds: Iterable[Hold]) -> Load:
-    capacity, held = resource.capacity, [hold[:3] for hold in holds]
-    absent = [(each.start, each.end, capacity if each.amount is None else each.amount) for each in resource.absences]
-    edges = np.unique(np.array([each[:2] for each in (*held, *absent)], np.float64))
-    return Load(edges, level(edges, held), np.minimum(level(edges, absent), capacity))
-
-
-def level(edges: Array, stretches: Sequence[tuple[float, float, float]]) -> Array:
-    """The sum of the amounts between each two edges. Each stretch is a start, an end and an amount."""
-    table = np.array(stretches, np.float64).reshape(-1, 3)
-    starts, ends = np.searchsorted(edges, table[:, :2].T)
-
-    def running(amounts: Array | None) -> Array:
-        return np.cumsum(np.bincount(starts, amounts, len(edges)) - np.bincount(ends, amounts, len(edges)))[:-1]
-
-    return np.where(running(None) > 0, running(table[:, 2]), 0.0)  # the count undoes rounding
-
-
-def stretches_where(load: Load, holds: Array) -> Iterator[tuple[int, int]]:
-    """The first and last edge of each unbroken run of stretches where a condition holds, if it lasts at all."""
-    first, last = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2).T
-    lasting = load.edges[last] - load.edges[first] > EPS + 1e-15 * np.abs(load.edges[last])
-    return zip(first[lasting].tolist(), last[lasting].tolist(), strict=True)
-
-
-class Holders:
-    """Finds who held a resource in a stretch of time."""
-
-    def __init__(self, holds: list[Hold]) -> None:
-        self._holds = sorted(holds, key=attrgetter("start"))
-        self._starts = [hold.start for hold in self._holds]
-        self._reached = list(accumulate((hold.end for hold in self._holds), max))
-
-    def between(self, start: float, end: float, most: int, but: str | None = None) -> list[str]:
+    def holders(self, start: float, end: float, most: int, but: str | None = None) -> list[str]:
         """The last few orders to take it, and the first, as one long hold may lie behind thousands that are over."""
-        met = range(bisect_right(self._reached, start), bisect_left(self._starts, end))
+        starts, ends, reached, orders = self._by_start
+        met = range(bisect_right(reached, start), bisect_left(starts, end))
         found: dict[str, None] = {}
         for place in chain(met[:0:-1][:MOST_SCANNED], met[:1]):
-            hold = self._holds[place]
-            if hold.end > start and hold.order != but:
-                found[hold.order] = None
+            if ends[place] > start and orders[place] != but:
+                found[orders[place]] = None
                 if len(found) == most:
                     break
         return list(found)[::-1]
+
+    @cached_property
+    def _by_start(self) -> tuple[list[float], list[float], list[float], list[str]]:
+        """The holds' starts and ends, the latest end so far, and their orders."""
+        places, orders = np.argsort(self._table[:, 0], kind="stable"), [hold[4] for hold in self._holds]
+        starts, ends = self._table[places, :2].T
+        return (
+            starts.tolist(),
+            ends.tolist(),
+            np.maximum.accumulate(ends).tolist(),
+            [orders[n] for n in places.tolist()],
+        )
+
+    def _level(self, table: Array) -> Array:
+        """The sum of the amounts in each stretch. A row begins with a start, an end and an amount."""
+        starts, ends = np.searchsorted(self.edges, table[:, :2].T)
+
+        def running(amounts: Array | None) -> Array:
+            size = len(self.edges)
+            return np.cumsum(np.bincount(starts, amounts, size) - np.bincount(ends, amounts, size))[:-1]
+
+        return np.where(running(None) > 0, running(table[:, 2]), 0.0)  # the count undoes rounding

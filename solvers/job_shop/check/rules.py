@@ -2,8 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from itertools import chain
+from collections.abc import Iterator
 
 from solvers.core.check.audit import (
     DUE_DATE_KPIS,
@@ -21,9 +20,9 @@ from solvers.core.check.verdict import Kpis, Verdict
 from solvers.core.model import Kpi
 from solvers.core.tolerance import EPS, exceeds
 from solvers.core.wording import counted, listed, number
-from solvers.job_shop.check.blocks import Block, Routes, blocks_by_machine, routes_of
-from solvers.job_shop.check.resources import Hold, Holders, Load, holds_by_resource, level, load_of, stretches_where
-from solvers.job_shop.schema import ShopRequest, ShopResource, ShopSchedule, precedence_order, predecessors
+from solvers.job_shop.check.blocks import Block, Layout
+from solvers.job_shop.check.resources import Load
+from solvers.job_shop.schema import ShopRequest, ShopSchedule, precedence_order, predecessors
 
 KPIS = {
     **DUE_DATE_KPIS,
@@ -36,33 +35,29 @@ KPIS = {
 
 
 def check(request: ShopRequest, schedule: ShopSchedule) -> Verdict:
-    audit, plant = Audit(request, schedule), request.plant
-    by_machine = blocks_by_machine(request, schedule)
-    blocks = list(chain.from_iterable(by_machine))
-    routes = routes_of(request, blocks)
-    is_whole = all(None not in route for route in routes)
+    audit, layout = Audit(request, schedule), Layout(request, schedule)
+    blocks, routes = layout.blocks, layout.routes
+    is_whole = all(map(all, routes))
     if not is_whole or len(schedule.operations) != sum(map(len, routes)):
         _check_names(audit, request, schedule)
-    for on_one in by_machine:
+    for on_one in layout.by_machine.values():
         for before, block in zip([None, *on_one], on_one, strict=False):
             _check_step(audit, request, block)
-            if before and exceeds(before.operation.end, block.begins):
+            if before and exceeds(before.end, block.begins):
                 _fail_succession(audit, before, block)
     _check_routes(audit, request, routes)
     if audit.is_partial:
         _check_room_for_free_steps(audit, request, routes)
-    holds = holds_by_resource(plant, blocks)
-    loads = {each.id: load_of(each, holds[each.id]) for each in plant.resources}
-    for each in plant.resources:
-        _check_load(audit, each, loads[each.id], holds[each.id])
-    completion = {last.order.id: last.leaves for route in routes if (last := route[-1])}
+    for load in layout.loads.values():
+        _check_load(audit, load)
+    completion = {last.name: last.leaves for route in routes if (last := route[-1])}
     totals = due_date_kpis(request.orders, completion)
     kpis: Kpis = {
         **totals,
         **changeover_kpis(block.changeover for block in blocks),
         "machine_time": sum(audit.worked.values()),
         **audit.utilisations(totals["makespan"]),
-        **_resource_kpis(plant.resources, loads, totals["makespan"]),
+        **_resource_kpis(layout.loads, totals["makespan"]),
     }
     objective = objective_of(request, kpis) if is_whole else None
     return audit.verdict(objective, kpis, outcomes(request.orders, completion), _warnings(request, blocks))
@@ -98,7 +93,7 @@ def _check_names(audit: Audit, request: ShopRequest, schedule: ShopSchedule) -> 
 
 def _check_step(audit: Audit, request: ShopRequest, block: Block) -> None:
     order, operation, hours = block.order, block.operation, block.hours
-    machine, start, end, names = operation.machine, operation.start, operation.end, [order.id]
+    machine, start, end, names = operation.machine, block.start, block.end, [block.name]
     if machine not in request.plant.machines_of(block.step):
         audit.fail("machine_not_allowed", f"{block.who} may not use {machine}", names, machine)
     elif not (block.is_fact or hours.lasts(start, end, takes := order.work(block.step, machine))):
@@ -114,8 +109,8 @@ def _check_step(audit: Audit, request: ShopRequest, block: Block) -> None:
 
 
 def _fail_succession(audit: Audit, before: Block, block: Block) -> None:
-    machine, free, start = block.machine.id, before.operation.end, block.operation.start
-    both = [before.order.id, block.order.id]
+    machine, free, start = block.machine.id, before.end, block.start
+    both = [before.name, block.name]
     if exceeds(free, start):
         detail = f"{machine} starts {block.who} at {number(start)}, but runs {before.who} until {number(free)}"
         audit.fail("overlap", detail, both, machine)
@@ -127,22 +122,22 @@ def _fail_succession(audit: Audit, before: Block, block: Block) -> None:
         audit.fail("changeover", detail, both, machine)
 
 
-def _check_routes(audit: Audit, request: ShopRequest, routes: Routes) -> None:
+def _check_routes(audit: Audit, request: ShopRequest, routes: list[list[Block | None]]) -> None:
     """No transfer time is held against a fact."""
     for route, earlier in zip(routes, predecessors(request), strict=True):
         for place, block in enumerate(route):
             for before in [route[place - 1]] if place else [routes[index][-1] for index in earlier]:
                 if not (block and before):
                     continue
-                ready, start = before.operation.end if block.is_fact else before.leaves, block.operation.start
+                ready, start = before.end if block.is_fact else before.leaves, block.start
                 if exceeds(ready, start):
-                    done = "ends" if ready == before.operation.end else "is transferred"
+                    done = "ends" if ready == before.end else "is transferred"
                     detail = f"{block.who} starts at {number(start)}, but {before.who} {done} only at {number(ready)}"
-                    both = dict.fromkeys([before.order.id, block.order.id])
+                    both = dict.fromkeys([before.name, block.name])
                     audit.fail("route" if place else "after", detail, both, block.machine.id)
 
 
-def _check_room_for_free_steps(audit: Audit, request: ShopRequest, routes: Routes) -> None:
+def _check_room_for_free_steps(audit: Audit, request: ShopRequest, routes: list[list[Block | None]]) -> None:
     """Of the fixed work alone: the free steps before a fixed one must have time, each on its fastest machine."""
     plant, now = request.plant, request.time.now
     free_until: list[tuple[float, str]] = [(-math.inf, "")] * len(routes)
@@ -156,7 +151,7 @@ def _check_room_for_free_steps(audit: Audit, request: ShopRequest, routes: Route
                 ready = max(ready, now, order.release if place == 0 else now) + work + step.transfer_time
                 free = f"step {place} of order {order.id}"
                 continue
-            if free and exceeds(ready, start := block.operation.start):
+            if free and exceeds(ready, start := block.start):
                 detail = f"{block.who} starts at {number(start)}, but {free} is not fixed"
                 remedy = "; fix that too, with its actual times" if block.is_fact else ""
                 detail += remedy or f", and cannot be done before {number(ready)}"
@@ -165,29 +160,22 @@ def _check_room_for_free_steps(audit: Audit, request: ShopRequest, routes: Route
         free_until[index] = ready, free
 
 
-def _check_load(audit: Audit, resource: ShopResource, load: Load, holds: list[Hold]) -> None:
-    """No absence is held against facts alone."""
-    planned = load.held - level(load.edges, [hold[:3] for hold in holds if hold.is_fact])
-    too_much = load.held + load.absent * (planned > EPS) > resource.capacity + EPS
-    holders = Holders(holds) if too_much.any() else None
-    for first, last in stretches_where(load, too_much):
-        assert holders is not None
-        start, end, absent = float(load.edges[first]), float(load.edges[last]), float(load.absent[first])
-        orders = holders.between(start, end, FEW_ORDERS)
+def _check_load(audit: Audit, load: Load) -> None:
+    for first, last in load.overloads():
+        start, absent = float(load.edges[first]), float(load.absent[first])
+        orders = load.holders(start, float(load.edges[last]), FEW_ORDERS)
         detail = (
-            f"{number(load.held[first])} of {resource.id} is held at {number(start)}, by {listed(orders)}, but its "
-            f"capacity is {number(resource.capacity)}" + (f", and {number(absent)} is absent" if absent else "")
+            f"{number(load.held[first])} of {load.resource.id} is held at {number(start)}, by {listed(orders)}, but its"
+            f" capacity is {number(load.resource.capacity)}" + (f", and {number(absent)} is absent" if absent else "")
         )
         audit.fail("resource", detail, orders)
 
 
-def _resource_kpis(resources: list[ShopResource], loads: Mapping[str, Load], makespan: float) -> Kpis:
+def _resource_kpis(loads: dict[str, Load], makespan: float) -> Kpis:
     """What is held of each, as a share of its capacity over the makespan."""
-
-    def shares() -> Iterator[tuple[str, float]]:
-        for each in resources:
-            edges = loads[each.id].edges.clip(min=0.0)
-            held = float(loads[each.id].held @ (edges[1:] - edges[:-1]))
-            yield each.id, held / (each.capacity * makespan) if makespan > EPS else 0.0
-
-    return {"resource_utilisation": dict(shares())} if resources else {}
+    shares = {}
+    for name, load in loads.items():
+        edges = load.edges.clip(min=0.0)
+        held = float(load.held @ (edges[1:] - edges[:-1]))
+        shares[name] = held / (load.resource.capacity * makespan) if makespan > EPS else 0.0
+    return {"resource_utilisation": shares} if shares else {}

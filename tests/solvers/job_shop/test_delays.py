@@ -63,6 +63,20 @@ CASES = {
         [("B", 0, "M1", 0, 2), ("B", 1, "M2", 5, 7)],
         (7, "impossible", None, [], "its own work takes 7 minutes"),
     ),
+    "its first changeover must wait for the shift": (
+        problem([order("B", step("M1", 2), release=24, due=26)], SET_UP, calendar="early", default_changeover=2),
+        [("B", 0, "M1", 26, 28)],
+        (28, "impossible", None, [], "because of closing time"),
+    ),
+    "the changeover from another order must": (
+        problem(
+            [order("A", step("M1", 2)), order("B", step("M1", 2), release=24, due=26)],
+            calendar="early",
+            default_changeover=2,
+        ),
+        [("A", 0, "M1", 0, 2), ("B", 0, "M1", 26, 28)],
+        (26, "capacity", None, ["A"], "it waited 2 hours for M1, behind A"),
+    ),
     "its operator comes too late": (
         problem([order("B", step("M2", 2, needs=JIG), due=4)], resources=[{"id": "jig", "calendar": "late"}]),
         [("B", 0, "M2", 3, 5)],
