@@ -171,9 +171,14 @@ class _Records:
         if not (key and after):
             return
         finished = self.body.texts(key.number) - {text_of(row.at(key.number)) for row in self.rows}
+        dropped: dict[str, None] = {}
         for links in self.values[after.number] if finished else ():
             if isinstance(links, list):
+                dropped |= dict.fromkeys(name for name in map(str, links) if name in finished)
                 links[:] = [name for name in links if str(name) not in finished]
+        if dropped:
+            detail = f"no order waits for one that is left out, so the links to {listed(dropped)} are dropped"
+            self.report.warn(self.body.at(None, after.number), detail)
 
     def _with_their_steps(self, kept: list[bool]) -> list[bool]:
         if not self.has_steps or (key := self.assignment.field("id")) is None:

@@ -77,10 +77,9 @@ def test_a_finished_step_is_left_out_of_its_route():
 def test_no_order_waits_for_one_that_is_finished():
     header = "Order,Work center,unit_time,Qty,Delivered,Status,Predecessors\n"
     rows = 'A,Saw,1,5,0,Done,\nB,Saw,1,5,5,,\nC,Saw,1,5,0,,\nD,Saw,1,5,0,,"A, B, C"\n'
-    assert [(order["id"], order.get("after")) for order in orders_of(header + rows, SHOP)] == [
-        ("C", None),
-        ("D", ["C"]),
-    ]
+    read = imported(SHOP, orders=header + rows)
+    assert [(order["id"], order.get("after")) for order in read.problem["orders"]] == [("C", None), ("D", ["C"])]
+    assert any("the links to A and B are dropped" in warning for warning in read.warnings)
 
 
 @pytest.mark.parametrize(
