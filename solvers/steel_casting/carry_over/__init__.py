@@ -1,5 +1,1 @@
 """What becomes of a melt shop's plan in a replan. A cast that has begun is kept going for as long as it can be fed."""
-
-from solvers.steel_casting.carry_over.settling import CastingCarryOver
-
-CARRY_OVER = CastingCarryOver

@@ -194,6 +194,9 @@ class CastingCarryOver(CarryOver):
                 situation.machine_fields[name]["available_from"] = ready
 
 
+CARRY_OVER = CastingCarryOver
+
+
 def _is_frozen(work: Work) -> bool:
     return work.is_fixed and not work.is_pinned and work.given is None
 
