@@ -10,7 +10,7 @@ from solvers.job_shop.arrays.reading import Problem, problem_of, sample_problem
 from solvers.job_shop.arrays.shop import NONE, Floor, Plan, Shop, find_options, least_work
 from solvers.job_shop.construct import latest_starts
 from solvers.job_shop.evaluate.builder import build, ready_time
-from solvers.job_shop.evaluate.plans import cost_of, is_valid, schedule_of, timed
+from solvers.job_shop.evaluate.plans import cost_of, late_for_pins, schedule_of, timed
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
 LEAD_FACTOR = 2.0
@@ -20,10 +20,10 @@ LOOK_AHEAD = 64
 
 
 def retime(request: ShopRequest, schedule: ShopSchedule, budget: Budget) -> ShopSchedule | None:
-    """Steps keep their machine and, as far as precedence allows, their sequence. None if that breaks a rule."""
+    """Steps keep their machine and, as far as precedence allows, their sequence. None if a pin then cannot be kept."""
     problem = problem_of(request)
     plan = plan_of(problem, schedule)
-    return schedule_of(problem, plan) if is_valid(problem, timed(problem, plan)) else None
+    return None if len(late_for_pins(problem, timed(problem, plan))) else schedule_of(problem, plan)
 
 
 def warm_up(request: ShopRequest | None) -> None:

@@ -15,7 +15,6 @@ from solvers.core.search.records import Records
 from solvers.core.search.run import Run
 from solvers.core.time.arrays import calendars_of
 from solvers.core.time.horizon import last_horizon, staffed_calendar
-from solvers.core.tolerance import EPS
 from solvers.job_shop.arrays.floor import first_floor, rounded_need, with_move_counts
 from solvers.job_shop.arrays.shop import (
     NEED,
@@ -134,7 +133,7 @@ class _StepKinds:
         _, self.changeover_needs = self._needs(self._plant.changeover_needs)
 
     def row(self, step: ShopStep) -> tuple[float, ...]:
-        """Its setup, its own unit time, its transfer, the ranges of its options and needs, and `no_changeover`."""
+        """Its setup, its own unit time, its transfer, and the ranges of its options and needs."""
         times, also = step.unit_time, self._hours.calendars(step.needs)
         key = tuple(times.items()) if isinstance(times, dict) else step.work_centre, also
         if key not in self._option_ranges:
@@ -145,13 +144,7 @@ class _StepKinds:
                 self.options.append((unit, self._machines[name], next(calendars), next(calendars)))
             self._option_ranges[key] = first, len(self.options)
         unit = 1.0 if isinstance(times, dict) else times
-        ranges = *self._option_ranges[key], *self._needs(step.needs)
-        no_changeover = any(
-            step.needs[name] + amount > self._resources[name][1] + EPS / 4
-            for name, amount in self._plant.changeover_needs.items()
-            if amount and step.needs.get(name)
-        )
-        return step.setup_time, unit, step.transfer_time, *ranges, no_changeover
+        return step.setup_time, unit, step.transfer_time, *self._option_ranges[key], *self._needs(step.needs)
 
     def _calendar(self, machine: str, also: frozenset[str]) -> int:
         return self.calendars.setdefault((machine, also), len(self.calendars))
@@ -177,7 +170,7 @@ def _orders(request: ShopRequest) -> Records:
 def _steps(request: ShopRequest, kinds: _StepKinds, products: dict[str, int]) -> Records:
     orders, fields = (
         request.orders,
-        ("setup", "scale", "transfer", "first_option", "past_option", "first_need", "past_need", "no_changeover"),
+        ("setup", "scale", "transfer", "first_option", "past_option", "first_need", "past_need"),
     )
     routes = {id(order.route): order.route for order in orders}
     rows = {key: [kinds.row(step) for step in route] for key, route in routes.items()}

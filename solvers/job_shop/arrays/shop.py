@@ -37,14 +37,12 @@ STEP = record(
     pin="i4",
     last="?",
     fixed="?",
-    no_changeover="?",
 )
 """Steps stand order by order, each route in its sequence.
 
 `before` and `after` are the free steps that directly precede and follow, in `links`. Fixed steps act through `release`
 and through `deadline`, by which a step must have been transferred. `pin` is an index into `pins`, or `NONE`. The two
-`old` fields are the step's place in `start_from`, where a move has a cost. A step can have `no_changeover` if its
-needs and those of a changeover together exceed a capacity.
+`old` fields are the step's place in `start_from`, where a move has a cost.
 """
 OPTION = record(unit="f8", machine="i4", calendar="i4", changeover_calendar="i4")
 """A machine that a step may use; like steps share their options. The calendars include those of what is needed."""
@@ -107,7 +105,7 @@ class Shop(NamedTuple):
     """Whether any changeover takes time."""
     mean_work: float
     overrun_price: float
-    """Of a unit of time past a step's deadline, or in a changeover that it cannot have. It outweighs all else."""
+    """Of a unit of time past a step's deadline. It outweighs all else."""
     move_cost: float
     weights: Weights
 

@@ -11,7 +11,6 @@ from solvers.core.objective import Weights
 from solvers.core.search.budget import Budget
 from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.moves import warm_up_moves
-from solvers.core.search.records import Records
 from solvers.core.search.run import Run
 from solvers.core.search.ties import kept_for_ties
 from solvers.core.wording import listed
@@ -23,7 +22,7 @@ from solvers.job_shop.auto.tabu import search as tabu
 from solvers.job_shop.auto.tabu.settings import TabuSettings
 from solvers.job_shop.auto.ties import TieSettings, break_ties
 from solvers.job_shop.construct import Rule, by_due_date, by_rule
-from solvers.job_shop.evaluate.plans import impossible_changeovers, late_for_pins, new_incumbent, offer, timed
+from solvers.job_shop.evaluate.plans import late_for_pins, new_incumbent, offer, timed
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
 MOVES_A_SECOND, STEPS_AT_THAT_RATE = 2e5, 500
@@ -62,7 +61,7 @@ class AutoSettings:
     """In every other cycle, the hottest temperature as a share of the move cost. More would melt the old plan."""
     overrun_heat: tuple[float, float] = (2.0, 0.1)
     overrun_share: float = 0.05
-    """Of the first cycle that seeks a valid plan. Each further one is twice as long."""
+    """Of the first cycle that seeks a plan in time for the pins. Each further one is twice as long."""
 
 
 def solve(request: ShopRequest, run: Run[ShopSchedule], settings: AutoSettings = AutoSettings()) -> None:
@@ -74,7 +73,7 @@ def solve(request: ShopRequest, run: Run[ShopSchedule], settings: AutoSettings =
     with kept_for_ties(run, settings.ties.share):
         first = _first_plan(problem, incumbent, settings)
         if incumbent.objective == math.inf:
-            first = _made_valid(problem, incumbent, first, settings)
+            first = _meet_pins(problem, incumbent, first, settings)
         if not run.budget.exhausted:
             run.in_parallel(lambda lane, budget: _search(problem, incumbent, first, lane, budget, settings))
     if incumbent.objective < math.inf:
@@ -137,8 +136,8 @@ def _search(
         plan = annealer.cycle(plan, aim, budget, begin + (1 - begin) * (cycle + 1) / cycles)
 
 
-def _made_valid(problem: Problem, incumbent: Incumbent[Plan], plan: Plan, settings: AutoSettings) -> Plan:
-    """Search on the overruns alone, until the plan is valid: above all, in time for the pins."""
+def _meet_pins(problem: Problem, incumbent: Incumbent[Plan], plan: Plan, settings: AutoSettings) -> Plan:
+    """Search on the overruns alone, until every step is in time for the pins that follow it."""
     shop, share = problem.shop._replace(weights=Weights(), move_cost=0.0, overrun_price=1.0), settings.overrun_share
     budget, annealer = incumbent.run.budget, Annealer(problem, incumbent, 0, settings.annealing)
     aim = Aim(shop, Weights(machine_time=1.0), *settings.overrun_heat, gives_up=False)
@@ -149,13 +148,9 @@ def _made_valid(problem: Problem, incumbent: Incumbent[Plan], plan: Plan, settin
         return incumbent.plan
     if incumbent.run.best or budget.stop.is_set():
         return plan
-    raise Unsolved(_why_invalid(problem, timed(problem, plan)))
-
-
-def _why_invalid(problem: Problem, timings: Records) -> str:
-    steps, reason = late_for_pins(problem, timings), "is too late for a fixed step. Fix that later, or leave it free"
-    if not len(steps):
-        steps = impossible_changeovers(problem, timings)
-        reason = "has a changeover, for which its needs and changeover_needs together exceed a resource's capacity"
-    orders = [problem.request.orders[order].id for order in np.unique(problem.shop.steps["order"][steps])]
-    return f"No schedule was found, nor a proof of none. In the closest, order {listed(orders)} {reason}."
+    late = np.unique(shop.steps["order"][late_for_pins(problem, timed(problem, plan))])
+    raise Unsolved(
+        f"No schedule was found that is in time for the fixed steps, nor a proof of none. In the closest, order "
+        f"{listed([problem.request.orders[order].id for order in late])} is too late for a fixed step that waits for "
+        "it. Fix that step later, or leave it free."
+    )

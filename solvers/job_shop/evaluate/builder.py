@@ -14,7 +14,7 @@ from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.moves import NEW
 from solvers.core.search.records import Record, Records
 from solvers.core.tolerance import SLACK
-from solvers.job_shop.arrays.shop import NEVER, NONE, Floor, Shop, work_of
+from solvers.job_shop.arrays.shop import NONE, Floor, Shop, work_of
 from solvers.job_shop.evaluate.profiles import keeps_order
 from solvers.job_shop.evaluate.timing import around_pins, changeover_of, earliest, hold_for_pin, hold_needs
 
@@ -54,8 +54,6 @@ def probe(shop: Shop, floor: Floor, step: Record, choice: int, ready: float, thr
             change, pin = changeover_of(shop, option.machine, machine.product, step.product), machine.pin
             begins, start, end, cursor = earliest(shop, floor, step, option, machine.free, change, ready)
         price = end + thrift * (change + work) - BEST_FIT * machine.free
-        if step.no_changeover and begins < start:
-            price += NEVER
         if price < least:
             least, timing.begins, timing.start, timing.end = price, begins, start, end
             timing.work, timing.changeover = work, change
@@ -79,8 +77,6 @@ def commit(shop: Shop, floor: Floor, step: Record, timing: Record) -> None:
             cost += order_cost(weights, shop.orders[step.order], timing.done)
         if timing.done > step.deadline + SLACK:
             cost += shop.overrun_price * (timing.done - step.deadline + shop.mean_work)
-        if step.no_changeover and timing.begins < timing.start:
-            cost += shop.overrun_price * (timing.start - timing.begins + shop.mean_work)
     timing.cost, timing.span = cost + shop.move_cost * moved, machine.free - free
     timing.set_ups = (machine.product - product) * (timing.machine + 1) ** 3 if shop.changes_over else 0
 

@@ -48,17 +48,6 @@ def late_for_pins(problem: Problem, timings: Records) -> Ints:
     return bounded[timings["done"][bounded] > problem.shop.steps["deadline"][bounded] + SLACK]
 
 
-def impossible_changeovers(problem: Problem, timings: Records) -> Ints:
-    """The steps that have a changeover, though they can have none."""
-    steps = problem.shop.steps
-    return np.flatnonzero(steps["no_changeover"] & ~steps["fixed"] & (timings["begins"] < timings["start"]))
-
-
-def is_valid(problem: Problem, timings: Records) -> bool:
-    """The builder keeps every other rule by itself."""
-    return not (len(late_for_pins(problem, timings)) or len(impossible_changeovers(problem, timings)))
-
-
 def in_time_order(problem: Problem, plan: Plan) -> Plan:
     timings = timed(problem, plan)
     set_keys(problem.shop.steps, problem.shop.links, plan.sequence, timings)
@@ -76,9 +65,9 @@ def new_incumbent(problem: Problem, run: Run[ShopSchedule]) -> Incumbent[Plan]:
 
 
 def offer(problem: Problem, incumbent: Incumbent[Plan], plan: Plan) -> float:
-    """Offers the plan if it is valid. Returns its `cost_of`."""
+    """Offers the plan if it keeps the pins. Returns its `cost_of`."""
     timings = timed(problem, plan)
-    if is_valid(problem, timings):
+    if not len(late_for_pins(problem, timings)):
         incumbent.offer(score(problem, timings), Plan(plan.sequence, timings["option"].astype(np.int64)))
     return cost_of(problem, timings)
 

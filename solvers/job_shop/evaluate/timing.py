@@ -141,8 +141,6 @@ def around_pins(
 
 @inline
 def _can_change_over(shop: Shop, floor: Floor, pin: Record, change: float, begins: float) -> bool:
-    if change > 0 and shop.steps[pin.step].no_changeover:
-        return False
     calendars, calendar = shop.calendars, shop.options[pin.option].changeover_calendar
     start, _, _ = place_next(calendars, calendar, first_cursor(calendars, calendar), begins, pin.start, change, 0.0)
     room = _first_room(shop, floor, shop.steps[pin.step], begins, pin.start, pin.start, change, 0.0)

@@ -88,13 +88,6 @@ def test_one_crew_does_the_changeover_and_the_work():
     assert finished(problem(orders, machines, **plant), iterations=100).result.objective == 18
 
 
-@pytest.mark.parametrize(("times", "makespan"), [({"M1": 1, "M2": 50}, 16), ({"M1": 1, "M2": 6}, 11)])
-def test_a_step_that_takes_the_setter_gets_no_changeover(times, makespan):
-    orders = [order("A", step("M1", 9)), order("B", {"unit_time": times, "needs": {"crew": 1}}, release=5)]
-    plant = {"resources": [{"id": "crew"}], "default_changeover": 1, "changeover_needs": {"crew": 1}}
-    assert finished(problem(orders, **plant), iterations=1000).result.objective == makespan
-
-
 def test_a_shop_that_is_on_time_saves_changeovers():
     orders = [order(f"O{n}", step("M1", 5), product="XYZ"[n % 3], due=400 + n) for n in range(12)]
     result = finished(problem(orders, ["M1"], "weighted_tardiness", default_changeover=1), iterations=20_000).result
