@@ -72,8 +72,9 @@ def submission(parent: Parent, posted: Posted, settings: Settings) -> Submission
             body["plant"] = _with_windows(model, from_json(stored.as_json()), parent.origin.downtime)["plant"]
 
     def with_orders(orders: Any) -> Replanned:
+        events = body | {"orders": orders}
         try:
-            return replan(model, old, schedule, body | {"orders": orders}, settings, vet=refuse_unsolvable)
+            return replan(model, old, schedule, events, settings, refuse_unsolvable, parent.origin.removed)
         except InvalidRequest as error:
             if newer is None:
                 raise
@@ -89,7 +90,7 @@ def submission(parent: Parent, posted: Posted, settings: Settings) -> Submission
         new = with_orders(body.get("orders"))
     if newer:
         warnings += [_taken_anew(parent), *stored_plants.changed_meanings(newer, newer, new.request)]
-    origin = Origin(point, new.done)
+    origin = Origin(point, new.done, removed=tuple(new.removed))
     if parent.job.plant is not None:
         if stored:
             snapshot, its_own = stored.snapshot, set(_windows(model, newer or from_json(stored.as_json())))

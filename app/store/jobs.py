@@ -62,6 +62,8 @@ class Origin(NamedTuple):
     """The digest of the version of the stored plant that its `plant` goes back to, which may be gone by now."""
     downtime: Sequence[MachineWindow] = ()
     """What its `plant` has besides that version's."""
+    removed: Sequence[str] = ()
+    """Its orders that were removed, and stay only for the work that they share with others."""
 
 
 class Submission(NamedTuple):

@@ -1,7 +1,7 @@
 """What becomes of a shop's steps in a replan. Late work also pushes what follows it in a route, or needs its tools."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from solvers.core.replan.situation import Situation
 from solvers.core.replan.work import Work
 from solvers.core.time.calendar import Calendar
 from solvers.core.time.horizon import staffed_calendar
-from solvers.core.tolerance import exceeds
+from solvers.core.tolerance import EPS, differs, exceeds
 from solvers.job_shop.check.blocks import shared_hours
 from solvers.job_shop.schema import ShopOperation, ShopStep
 
@@ -27,6 +27,8 @@ class ShopCarryOver(InSequence):
         super().__init__(situation)
         self._holding: dict[str, dict[Work, tuple[float, str]]] = defaultdict(dict)
         """By resource, the works that may still hold it: each with its amount, and the field that ends the hold."""
+        self._reported: deque[Work] = deque()
+        """The body's facts that the pass has yet to reach, by `_turn`."""
 
     def settle(self) -> None:
         """A step that is frozen by its changeover takes the steps before it along."""
@@ -34,9 +36,17 @@ class ShopCarryOver(InSequence):
             if work.is_fixed and not (work.is_gone or work.is_pinned) and work.given is None:
                 for before in self._before[work]:
                     before.is_fixed, before.is_pinned = True, False
-            elif work.given is not None and self.situation.has_begun(work):
-                self._hold(work, 0.0)
+        facts = (work for work in self.situation.works if work.given is not None and self.situation.has_begun(work))
+        self._reported.extend(sorted(facts, key=_turn))
+        self._tell_of_routes()
         super().settle()
+
+    def renamed(self, entry: ShopOperation) -> ShopOperation:
+        lost = self._steps_left_out.get(entry.order)
+        return entry.model_copy(update={"step": entry.step - lost}) if lost else entry
+
+    def is_left_out(self, entry: ShopOperation) -> bool:
+        return entry.step < 0
 
     def end(self, entry: ShopOperation) -> float:
         is_last = entry.step == len(self.situation.book.lots[entry.order].route) - 1
@@ -74,7 +84,10 @@ class ShopCarryOver(InSequence):
             for each in self._before[work]
             if each.is_fixed and not each.is_gone
         )
-        return max([(-math.inf, ""), *routed, *self._released(work)])
+        found = max([(-math.inf, ""), *routed])
+        while (later := max([found, *self._released(work, found[0])]))[0] > found[0]:
+            found = later
+        return found
 
     def bound_to(self, work: Work) -> Iterator[Work]:
         """A pin may stay, if there is still time for what is freed."""
@@ -86,7 +99,28 @@ class ShopCarryOver(InSequence):
 
     def _step(self, entry: ShopOperation) -> ShopStep:
         route = self.situation.book.lots[entry.order].route
-        return route[entry.step] if entry.step < len(route) else _GONE
+        return route[entry.step] if 0 <= entry.step < len(route) else _GONE
+
+    @cached_property
+    def _steps_left_out(self) -> dict[str, int]:
+        """By order whose new route is the end of its old one, as an ERP lists it once the first steps are finished."""
+        found = {}
+        for name, old in self.old_orders.items():
+            route = self.situation.book.lots[name].route
+            lost = len(old.route) - len(route)
+            if lost > 0 and all(_is_same(*pair) for pair in zip(old.route[lost:], route, strict=True)):
+                found[name] = lost
+        return found
+
+    def _tell_of_routes(self) -> None:
+        situation = self.situation
+        if shorter := self._steps_left_out:
+            situation.notes.add("the steps that its route has lost at the front are taken as finished.", shorter)
+        for work in situation.fixed_works():
+            if work.given is not None or (name := work.entry.order) in shorter:
+                continue
+            if len(self.old_orders[name].route) != len(situation.book.lots[name].route):
+                self.tell(work, "its route has changed, and its fixed steps keep their numbers in it.")
 
     @cached_property
     def _before(self) -> dict[Work, list[Work]]:
@@ -108,20 +142,29 @@ class ShopCarryOver(InSequence):
                 found[before].append(work)
         return found
 
-    def _released(self, work: Work) -> Iterator[tuple[float, str]]:
-        """For each resource that late work holds: when the step can start, its changeover made, and that resource."""
+    def _released(self, work: Work, ready: float) -> Iterator[tuple[float, str]]:
+        """For each resource that late work holds: when the step can start, its changeover made, and that resource.
+
+        A step that has begun as planned waits only for the reported work that was ahead of it.
+        """
         entry, new = work.entry, self.situation.new
         changeover = self.changeover(work)
         if not (needs := self._hold(work, changeover)):
             return
+        delay = max(0.0, ready - entry.start, self.machine_free(work) - entry.start)
+        is_as_planned = self.situation.has_begun(work) and not exceeds(delay, 0.0)
+        until = entry.start + 2 * EPS if is_as_planned else entry.end + delay
+        while self._reported and exceeds(until, _turn(self._reported[0])):
+            self._hold(self._reported.popleft(), 0.0)
         shared = shared_hours(new)
         changing = shared.on(entry.machine, shared.calendars(needs))
         begins = changing.begins(entry.start, changeover)
         for name in needs.keys() & self._capacities.keys():
             holds = self._holding[name]
-            ends = {each: getattr(each.entry, until) for each, (_, until) in holds.items() if each is not work}
+            ends = {each: getattr(each.entry, field) for each, (_, field) in holds.items() if each is not work}
             for each in [each for each, end in ends.items() if not (each.is_fixed and exceeds(end, begins))]:
                 del holds[each], ends[each]
+            ends = {each: end for each, end in ends.items() if each.given is None or exceeds(until, _turn(each))}
             spare = self._capacities[name] - needs[name]
             for each in sorted(ends, key=lambda each: -ends[each]) if any(map(_is_late, ends)) else ():
                 if exceeds(0.0, spare := spare - holds[each][0]):
@@ -148,8 +191,21 @@ def _who(work: Work) -> str:
     return f"step {work.entry.step} of {work.entry.order}"
 
 
+def _is_same(old: ShopStep, new: ShopStep) -> bool:
+    """Its times may have changed."""
+    machines = [set(step.unit_time) if isinstance(step.unit_time, dict) else None for step in (old, new)]
+    return (old.name, old.work_centre, machines[0]) == (new.name, new.work_centre, machines[1])
+
+
+def _turn(work: Work) -> float:
+    """Reported work that began late keeps its place in the plan."""
+    return min(work.start, work.planned.start if work.planned else math.inf)
+
+
 def _is_late(work: Work) -> bool:
-    return work.given is not None or exceeds(work.entry.end, work.planned.end)
+    """Or otherwise not where the plan left room for it."""
+    planned = work.planned
+    return planned is None or exceeds(work.entry.end, planned.end) or differs(work.start, planned.start)
 
 
 CARRY_OVER = ShopCarryOver

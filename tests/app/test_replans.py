@@ -27,3 +27,17 @@ def test_the_point_that_is_named_is_followed_and_noted():
     assert (submitted(1).origin, json.loads(submitted(1).text)["fixed"]) == (Origin(1, []), other)
     with pytest.raises(InvalidRequest, match="points 0 to 1"):
         submitted(2)
+
+
+def test_a_removed_order_that_had_to_stay_is_remembered():
+    plan = {"schedule": {"batches": [{"machine": "OV-1", "start": 0, "end": 40, "orders": ["A-17", "A-18"]}]}}
+    job = JobRow(**dict.fromkeys(JobRow._fields) | {"id": "old", "status": "succeeded", "model": "batch_ovens"})
+
+    def submitted(problem, origin, **body):
+        parent = replans.Parent(job, problem, json.dumps(plan), [], origin, None)
+        return replans.submission(parent, json.dumps(body).encode(), SETTINGS)
+
+    first = submitted(json.dumps(tiny()), Origin(), now=10, remove_orders=["A-17"])
+    second = submitted(first.text, first.origin, now=20, downtime=[{"machine": "OV-1", "start": 20, "end": 30}])
+    ids = [[order["id"] for order in json.loads(each.text)["orders"]] for each in (first, second)]
+    assert ids == [["A-17", "A-18"], ["A-18"]]

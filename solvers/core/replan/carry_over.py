@@ -33,6 +33,14 @@ class CarryOver:
         """When nothing is left of it to wait for."""
         return entry.end
 
+    def renamed(self, entry: Any) -> Any:
+        """An entry of the plan, as the new request names its work."""
+        return entry
+
+    def is_left_out(self, entry: Any) -> bool:
+        """Of a `renamed` entry: whether its order has come back without this work, which is so taken as finished."""
+        return False
+
     def keys(self, entry: Any) -> Iterable[Hashable]:
         """An entry of the body's `fixed` replaces the plan's entries with which it shares a key."""
         return (visit[:2] for visit in entry.visits())

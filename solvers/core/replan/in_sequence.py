@@ -58,6 +58,8 @@ class InSequence(CarryOver):
         for work in situation.works:
             if work.given is None and not work.is_gone:
                 self._settle_planned(work)
+            elif work.given is None and situation.has_begun(work) and work.entry.machine in self._lanes:
+                self._stop(self._lanes[work.entry.machine], work)
         for lane in self._lanes.values():
             while lane.given:
                 lane.take_given()
@@ -67,19 +69,23 @@ class InSequence(CarryOver):
         """Before the work that is being settled."""
         return self._lanes[work.entry.machine].changeover(work)
 
+    def machine_free(self, work: Work) -> float:
+        """For the work that is being settled."""
+        return self._lanes[work.entry.machine].free
+
+    @cached_property
+    def old_orders(self) -> dict[str, Any]:
+        return {order.id: order for order in self.situation.old.orders}
+
     @cached_property
     def _lanes(self) -> dict[str, Lane]:
         return lanes_of(self.situation)
-
-    @cached_property
-    def _old_orders(self) -> dict[str, Any]:
-        return {order.id: order for order in self.situation.old.orders}
 
     def _tell_of_new_quantities(self) -> None:
         situation, book = self.situation, self.situation.book
         for work in filter(self.is_over, situation.fixed_works()):
             for lot in work.orders:
-                if (old := self._old_orders.get(lot)) and book.owner(lot) in book.listed and not book.is_removed(lot):
+                if (old := self.old_orders.get(lot)) and book.owner(lot) in book.listed and not book.is_removed(lot):
                     before, after = situation.old.quantity_of(old) or 1, book.quantity(lot)
                     if exceeds(after, before) and work.given is None:
                         said = f"was planned for {number(before)} units, but is taken to have made all {number(after)}"
@@ -119,7 +125,7 @@ class InSequence(CarryOver):
             lane.has_gap = lane.has_gap or not exceeds(situation.now + situation.body.freeze, work.start)
 
     def _stop(self, lane: Lane, work: Work) -> None:
-        """Work of removed orders. Behind late work, it has not begun after all."""
+        """Work that has left the request. Behind late work, it has not begun after all."""
         if not lane.is_late:
             lane.hold_until(work.entry.end)
             lane.set_up_for(work)
@@ -233,7 +239,7 @@ class InSequence(CarryOver):
         if work.progress:
             end = hours.ends(situation.now, self.share_left(work) * length)
         elif work.given is None:
-            more = length - self.length(work.planned, self._old_orders) if exceeds(end, situation.now) else 0.0
+            more = length - self.length(work.planned, self.old_orders) if exceeds(end, situation.now) else 0.0
             both = self.hours(situation.old, entry), hours
             end = situation.resumed_end(entry.machine, entry.start, end, more, both)
         since = situation.now if work.progress else entry.start

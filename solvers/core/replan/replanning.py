@@ -154,4 +154,4 @@ def _left_of(carry: CarryOver, planned: Sequence[Any], staying: Collection[str])
         if id(entry) not in gone:
             leaving = {lot for lot in entry.order_ids if not stays(lot)}
             if (rest := carry.without(entry, leaving) if leaving else entry) is not None:
-                yield rest.model_dump()
+                yield carry.renamed(rest).model_dump()

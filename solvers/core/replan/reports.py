@@ -74,12 +74,13 @@ def _planned_works(model: AnyModel, carry: CarryOver, plan: Schedule) -> Iterato
     changeovers, unpinned, freed = _changeovers(model, situation.old, plan), set(body.unpin), set()
     for entry in plan.entries:
         begins = min(changeovers.get((order, machine, start), start) for order, _, machine, start in entry.visits())
-        is_frozen = exceeds(body.now + body.freeze, begins) or not exceeds(carry.end(entry), body.now)
+        renamed = carry.renamed(entry)
+        is_frozen = exceeds(body.now + body.freeze, begins) or not exceeds(carry.end(renamed), body.now)
         is_pinned = not is_frozen and entry in pins
         if is_pinned and (named := unpinned & {*entry.order_ids, *map(book.owner, entry.order_ids)}):
             is_pinned = False
             freed |= named
-        yield Work(entry, entry, is_frozen or is_pinned, is_pinned, begins)
+        yield Work(renamed, entry, is_frozen or is_pinned, is_pinned, begins, is_gone=carry.is_left_out(renamed))
     if idle := [name for name in body.unpin if name not in freed]:
         situation.notes.add("unpin changes nothing, as there is no pin beyond the freeze.", idle)
 
@@ -144,7 +145,7 @@ def _take_progress(carry: CarryOver) -> Iterator[Fault]:
 
 
 def _works_at_step(carry: CarryOver, progress: ReplanProgress) -> list[Work]:
-    works = carry.works_of.get(progress.order, [])
+    works = [work for work in carry.works_of.get(progress.order, ()) if not work.is_gone]
     if progress.step is None:
         return works
     return [work for work in works if any(visit.step == progress.step for visit in work.entry.visits())]

@@ -72,7 +72,7 @@ def test_running_work_pauses_with_its_crew(now, done):
 def test_an_order_with_a_shorter_route_loses_the_steps_beyond_it():
     fixed, _, warnings = carried(now=12, add_orders=[order("A", step("M1", 10))])
     assert fixed == {A0, B0}
-    assert "planned anew" in warnings
+    assert "planned anew" in warnings and "keep their numbers" in warnings
 
 
 def test_a_late_order_that_the_plan_had_done_pushes_its_successor():
@@ -113,6 +113,8 @@ def test_a_work_centre_may_be_renamed_while_it_runs():
     assert carried(*before, now=5, plant=plant)[0] == {("A", 0, "M1", 0, 10)}
     began = {"operations": [{"order": "A", "step": 0, "machine": "M1", "start": 5}]}
     assert carried(*before, now=11, plant=plant, fixed=began)[0] == {("A", 0, "M1", 5, 15)}
+    with pytest.raises(InvalidRequest, match="A cannot have run on M1"):
+        carried(*before, now=11, plant=plant, fixed=began, remove_orders=["A"])
 
 
 def test_a_finished_step_on_a_machine_that_is_gone_is_done_again():
@@ -121,5 +123,40 @@ def test_a_finished_step_on_a_machine_that_is_gone_is_done_again():
     moved = {"plant": {"machines": [{"id": "M2"}]}, "add_orders": [order("A", step("M2", 1), route[1])]}
     fixed, _, warnings = carried(request, plan, now=2, **moved)
     assert fixed == set() and "planned anew, since the plant no longer has M1" in warnings
+    rest = moved | {"add_orders": [order("A", route[1])]}
+    assert carried(request, plan, now=2, **rest)[0] == {("A", 0, "M2", 1, 6)}
     retired = [{"machine": "M1", "start": 2, "end": 10_000}]
     assert carried(request, plan, now=2, downtime=retired)[0] == set(plan)
+
+
+ONE_JIG = problem(
+    [order(name, step(f"M{name}", 2, needs=JIG)) for name in "ABC"], ["MA", "MB", "MC"], resources=[{"id": "jig"}]
+)
+IN_TURN = ("A", 0, "MA", 0, 2), ("B", 0, "MB", 2, 4), ("C", 0, "MC", 4, 6)
+
+
+@pytest.mark.parametrize("actual", [("C", 0, "MC", 4, 6), ("C", 0, "MC", 4.5, 7), ("C", 0, "MC", 3.5, 5.5)])
+def test_an_actual_time_undoes_no_earlier_work_with_the_same_tool(actual):
+    fixed, orders, warnings = carried(ONE_JIG, IN_TURN, now=5, fixed=schedule(actual))
+    assert (fixed, list(orders), warnings) == ({actual}, ["C"], "")
+
+
+def test_a_step_that_began_late_keeps_its_turn_with_a_tool():
+    fixed, _, _ = carried(ONE_JIG, IN_TURN, now=5, fixed=schedule(("A", 0, "MA", 4, 6)))
+    assert fixed == {("A", 0, "MA", 4, 6), ("B", 0, "MB", 6, 8), ("C", 0, "MC", 8, 10)}
+
+
+def test_a_step_that_waits_for_a_tool_also_waits_for_whoever_took_it_next():
+    fixed, _, _ = carried(ONE_JIG, IN_TURN, now=5, fixed=schedule(("A", 0, "MA", 0, 3), ("C", 0, "MC", 4, 6)))
+    assert fixed == {("C", 0, "MC", 4, 6), ("B", 0, "MB", 6, 8)}
+
+
+@pytest.mark.parametrize(("now", "kept"), [(1, set()), (3, {("A", 0, "M1", 2, 5)})])
+def test_an_order_may_come_back_without_its_finished_steps(now, kept):
+    route = step("M1", 2, name="rough"), step("M1", 3, name="fine"), step("M2", 1)
+    plan = schedule(("A", 0, "M1", 0, 2), ("A", 1, "M1", 2, 5), ("A", 2, "M2", 5, 6))
+    new = replan(MODEL, problem([order("A", *route)]), plan, {"now": now, "orders": [order("A", *route[1:])]}, Limits())
+    assert {tuple(each.values()) for each in new.data["fixed"]["operations"]} == kept
+    assert new.data["options"]["start_from"] == schedule(("A", 0, "M1", 2, 5), ("A", 1, "M2", 5, 6))
+    assert new.data["plant"]["machines"][0]["initial_product"] == "A"
+    assert new.warnings == ["Order A: the steps that its route has lost at the front are taken as finished."]
