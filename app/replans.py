@@ -92,10 +92,11 @@ def submission(parent: Parent, posted: Posted, settings: Settings) -> Submission
         warnings += [_taken_anew(parent), *stored_plants.changed_meanings(newer, newer, new.request)]
     origin = Origin(point, new.done, removed=tuple(new.removed))
     if parent.job.plant is not None:
+        snapshot = stored.snapshot if stored else parent.origin.snapshot
         if stored:
-            snapshot, its_own = stored.snapshot, set(_windows(model, newer or from_json(stored.as_json())))
+            its_own = set(_windows(model, newer or from_json(stored.as_json())))
         else:
-            snapshot, its_own = parent.origin.snapshot, set(_windows(model, old)) - set(parent.origin.downtime)
+            its_own = set(_windows(model, old)) - set(parent.origin.downtime)
         added = [window for window in _windows(model, new.data) if window not in its_own]
         origin = origin._replace(snapshot=snapshot, downtime=added)
     return Submission(

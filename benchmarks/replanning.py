@@ -51,6 +51,8 @@ FREEZE_DAYS, BREAKDOWN_DAYS = 1 / 8, 1 / 4
 FIRST_PLAN_FACTOR = 3
 """The first plan gets so many times a replan's seconds."""
 CHAIN_ORDERS, CHAIN_SECONDS, CHAIN_STEP_DAYS = 80, 0.02, 1 / 3
+CHAIN_BREAKDOWN_EVERY = 6
+"""Replans. With one in each, long work starts again and again, and hardly an order ends."""
 SERVICE_ORDERS, SERVICE_REPLANS = 300, 5
 
 
@@ -207,7 +209,7 @@ def week(flags: argparse.Namespace) -> Table:
 
 
 def chain(flags: argparse.Namespace) -> Table:
-    """Each replan has a breakdown, and a new order for each that has left."""
+    """Each replan has a new order for each that has left, and some have a breakdown."""
     counts = "Replan", "Orders added on the way", "Orders", "Of them open", "Windows that are over"
     yield ["Model", *counts, "Request, kB", "Open work alone, kB"]
     for name in flags.models:
@@ -218,7 +220,8 @@ def chain(flags: argparse.Namespace) -> Table:
             present = {order["id"].partition("~")[0] for order in job.posted["orders"]}
             later = now + DAYS_OF_WORK / 2 * events.day
             new = [copy_of(each, str(count), later) for each in first.posted["orders"] if each["id"] not in present]
-            body = events.breakdown(job, now) | {"add_orders": new, "options": {"time_limit": CHAIN_SECONDS}}
+            event = events.nothing if count % CHAIN_BREAKDOWN_EVERY else events.breakdown
+            body = event(job, now) | {"add_orders": new, "options": {"time_limit": CHAIN_SECONDS}}
             job, added = replanned(job, body), added + len(new)
         request, result = job.plan.request, job.plan.result
         open_ids = {order.id for order in result.orders if exceeds(order.completion or 0, request.time.now)}
@@ -246,7 +249,7 @@ def seconds_to_first_schedule(client: Client, parent: Json, body: Json) -> tuple
 
 
 def service(flags: argparse.Namespace) -> Table:
-    times = "POST to 202, s", "To a first schedule, s", "Worst", "The worker's first replan"
+    times = "POST to 202, s", "To a first schedule, s", "Worst", "The first replan, left out of those"
     yield [f"Model, {SERVICE_ORDERS} orders and a rush order", *times]
     with tempfile.TemporaryDirectory() as folder, Embedded(folder) as running:
         client = running.client
@@ -257,11 +260,11 @@ def service(flags: argparse.Namespace) -> Table:
             result = Result.model_validate(client.fetch(parent["links"]["result"]))
             events = Events(job := Job(problem, Plan(model, request, result)), flags.seed)
             bodies = (events.rush(job, round(events.day * (1 + step) / 4)) for step in range(SERVICE_REPLANS + 1))
-            (_, loading_kernels), *later = (
+            (_, cold), *later = (
                 seconds_to_first_schedule(client, parent, each | {"options": {"time_limit": 10}}) for each in bodies
             )
             accepted, first = zip(*later, strict=True)
-            yield [name, *(f"{each:.2f}" for each in (median(accepted), median(first), max(first), loading_kernels))]
+            yield [name, *(f"{each:.2f}" for each in (median(accepted), median(first), max(first), cold))]
 
 
 def main() -> None:
