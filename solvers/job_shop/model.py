@@ -11,13 +11,16 @@ from solvers.job_shop.methods import METHODS
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
 CHECK_SECONDS_PER_STEP = 3e-5
+SECONDS_PER_HOLDING_STEP = 2e-5
+"""More for each step, in a plant with resources."""
 EXPLAINING_SECONDS = 1e-4
 """For each order that may be late."""
 
 
 def _finishing_seconds(request: ShopRequest) -> float:
     steps, dated = sum(len(order.route) for order in request.orders), sum(o.due is not None for o in request.orders)
-    return CHECK_SECONDS_PER_STEP * steps + EXPLAINING_SECONDS * dated
+    per_step = CHECK_SECONDS_PER_STEP + SECONDS_PER_HOLDING_STEP * bool(request.plant.resources)
+    return per_step * steps + EXPLAINING_SECONDS * dated
 
 
 MODEL = Model(
