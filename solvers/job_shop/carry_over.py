@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+from solvers.core.check.fixed import fixed_work_of
 from solvers.core.check.hours import Hours
 from solvers.core.replan.in_sequence import InSequence
 from solvers.core.replan.situation import Situation
@@ -90,8 +91,11 @@ class ShopCarryOver(InSequence):
         return found
 
     def bound_to(self, work: Work) -> Iterator[Work]:
-        """A pin may stay, if there is still time for what is freed."""
-        return (each for each in self._after[work] if each.given is None and not each.is_pinned)
+        """A pin that stood on its own may stay, unless it was pushed. One that was fixed with this work goes along."""
+        was_fixed = work.planned is not None and work.planned in fixed_work_of(self.situation.old)
+        for each in self._after[work]:
+            if each.given is None and (was_fixed or not each.is_pinned or _is_late(each)):
+                yield each
 
     def keeps_what_is_made(self, work: Work, left: float) -> bool:
         """The steps behind any but the last need the whole quantity."""

@@ -160,3 +160,11 @@ def test_an_order_may_come_back_without_its_finished_steps(now, kept):
     assert new.data["options"]["start_from"] == schedule(("A", 0, "M1", 2, 5), ("A", 1, "M2", 5, 6))
     assert new.data["plant"]["machines"][0]["initial_product"] == "A"
     assert new.warnings == ["Order A: the steps that its route has lost at the front are taken as finished."]
+
+
+def test_a_pin_goes_with_a_freed_step_only_if_they_were_fixed_together():
+    first, pin = plan = ("A", 0, "M1", 0, 2), ("A", 1, "M2", 6, 7)
+    request = problem([order("A", step("M1", 2), step("M2", 1))])
+    breakdown = {"now": 1, "downtime": [{"machine": "M1", "start": 1, "end": 2}]}
+    assert carried(request | {"fixed": schedule(pin)}, plan, **breakdown)[0] == {pin}
+    assert carried(request | {"fixed": schedule(first, pin)}, plan, **breakdown)[0] == set()
