@@ -11,9 +11,12 @@ from solvers.core.replan.carry_over import CarryOver
 from solvers.core.replan.work import Work
 from solvers.core.tolerance import EPS
 
+_MOST_PER_BATH = 2
+"""Each one that is fixed keeps a rush order waiting, so a long run of overtaking is cut where that delays least."""
+
 
 def overtakers(carry: CarryOver) -> list[Work]:
-    """The next few to be filled, at most one for each bath, after which free work waits least for the finisher."""
+    """The next few to be filled, after which free work waits least for the finisher."""
     situation = carry.situation
     works = sorted((work for work in situation.works if not work.is_gone), key=lambda work: _planned(work).fill_start)
     fixed = list(takewhile(lambda work: work.is_fixed, works))
@@ -26,7 +29,8 @@ def overtakers(carry: CarryOver) -> list[Work]:
     def is_as_planned(order: str) -> bool:
         return order not in unpinned and situation.book.lots[order].model_dump() == old[order].model_dump()
 
-    near = list(takewhile(lambda work: all(map(is_as_planned, work.orders)), free[: len(situation.new.plant.baths)]))
+    most = _MOST_PER_BATH * len(situation.new.plant.baths)
+    near = list(takewhile(lambda work: all(map(is_as_planned, work.orders)), free[:most]))
     held = accumulate((carry.end(work.entry) for work in near), max, initial=max(carry.end(_planned(w)) for w in fixed))
     wanted = list(accumulate((work.entry.finish_start for work in reversed(free)), min, initial=math.inf))
     waits = [max(0.0, until - start) for until, start in zip(held, reversed(wanted), strict=False)]

@@ -24,6 +24,7 @@ class Stop(NamedTuple):
     """A batch that cannot stay fixed."""
 
     work: Work
+    stage: int
     reason: str
     finished: int = 0
     """The units that leave the finisher before it breaks down."""
@@ -66,7 +67,7 @@ class Pass:
         filler, bath, _ = machines_of(self._situation.new, work.entry)
         if bath not in self._situation.machines:
             if not self._situation.is_past(work.entry.finish_start):
-                self._stops.append(Stop(work, f"the plant no longer has {bath}"))
+                self._stops.append(Stop(work, CHARGING, f"the plant no longer has {bath}"))
             return False
         filling = self._stage(work, FILLING, self._free[filler])
         charging = filling and self._stage(work, CHARGING, max(filling[1], self._free[bath]))
@@ -146,7 +147,7 @@ class Pass:
             breaks = min(each.start for each in windows if exceeds(each.end, max(start, each.start)))
             units = sum(line.quantity for line in work.entry.contents)
             finished = max(0, min(units - 1, math.floor((breaks - start + EPS / 2) / unit_time)))
-        self._stops.append(Stop(work, f"{machine} is down", finished))
+        self._stops.append(Stop(work, stage, f"{machine} is down", finished))
 
     def _when_open(
         self, work: Work, stage: int, machine: str, start: float, length: float
@@ -162,7 +163,7 @@ class Pass:
         reason = f"{machine} is down" if is_down else f"{machine} is not open for all of it"
         is_on_its_way = stage == FINISHING and self._situation.is_past(self._times[work][FILLING][0])
         if exceeds(placed[1], hours.last_instant) or not (is_on_its_way or (is_pushed and not is_down)):
-            self._stops.append(Stop(work, reason))
+            self._stops.append(Stop(work, stage, reason))
             return None
         self._remarks[work].append(f"fixed work goes on later, in the same place, since {reason}.")
         return placed

@@ -6,7 +6,7 @@ from functools import cached_property
 from solvers.battery_formation.carry_over.given import replace_planned
 from solvers.battery_formation.carry_over.overtaking import overtakers
 from solvers.battery_formation.carry_over.progress import finishing_limits
-from solvers.battery_formation.carry_over.pushing import Pass, Stop
+from solvers.battery_formation.carry_over.pushing import FILLING, Pass, Stop
 from solvers.battery_formation.carry_over.stages import Stages
 from solvers.battery_formation.fixed import units_in
 from solvers.battery_formation.schema import FormationBatch, FormationLine
@@ -29,9 +29,8 @@ class FormationCarryOver(CarryOver):
                 self.tell(work, remark)
             if not situation.has_begun(work):
                 self.withdraw(work)
-        for work in situation.works:
-            work.is_gone = work.is_gone or (self.is_over(work) and not self._is_reported(work))
-        self._trim_orders()
+        self._count_done()
+        self._trim_removed()
 
     def end(self, entry: FormationBatch) -> float:
         return self._stages.times(entry)[2][1]
@@ -53,7 +52,7 @@ class FormationCarryOver(CarryOver):
 
     def refused(self, work: Work, reason: str) -> None:
         super().refused(work, reason)
-        self._trim_orders()
+        self._trim_removed()
 
     @cached_property
     def _stages(self) -> Stages:
@@ -67,13 +66,14 @@ class FormationCarryOver(CarryOver):
         return Pass(self.situation, self._stages, finishing_limits(self, self._stages))
 
     def _fix_overtakers(self) -> None:
-        """Unless a breakdown upsets the fixed work anyway."""
+        """Not those that a breakdown hits. If that is the filler's, none: what it frees would have to follow them."""
         works = overtakers(self)
         for work in works:
             work.is_fixed = True
-        is_upset = bool(works and self._pass().run())
+        stops = self._pass().run() if works else []
+        hit = set(works) if any(stop.stage == FILLING for stop in stops) else {stop.work for stop in stops}
         for work in works:
-            work.is_fixed = not is_upset
+            work.is_fixed = work not in hit
             if work.is_fixed:
                 self.tell(work, "fixed beyond the freeze, so that batches can leave the baths in the planned order.")
 
@@ -89,35 +89,33 @@ class FormationCarryOver(CarryOver):
             vars(self).pop("works_of", None)
         self.free(work, stop.reason)
 
-    def _is_reported(self, work: Work) -> bool:
-        """An order that the body lists, and also reports as made, stays with that batch and is not planned anew."""
-        book = self.situation.book
-        return any(
-            order in book.listed
-            and self.is_done(order)
-            and any(each.given is not None or each.progress for each in works)
-            for order in work.orders
-            if (works := self.works_of[order])
-        )
-
-    def _trim_orders(self) -> None:
-        """An order loses the units of its batches that are done. A removed one keeps only those that have begun."""
-        book, works = self.situation.book, self.situation.works
-        made = units_in(work.entry for work in works if work.is_gone and work.is_fixed)
-        held = units_in(work.entry for work in works if work.is_fixed and not work.is_gone)
-        for order in filter(book.is_removed, held):
-            book.edit(order, quantity=held[order])
-        for order, units in made.items():
+    def _count_done(self) -> None:
+        """An order stays whole, with its done batches as facts. Only those that no request could hold leave it."""
+        book, notes = self.situation.book, self.situation.notes
+        done = [work for work in self.situation.works if not work.is_gone and self.is_over(work)]
+        for work in done:
+            work.is_gone = work.given is None and self._stages.is_outdated(work.entry)
+        gone = units_in(work.entry for work in done if work.is_gone)
+        for order, made in units_in(work.entry for work in done).items():
             if book.is_removed(order) or self.is_done(order):
                 continue
             quantity = int(book.quantity(order))
-            if units >= quantity:
-                sentence = "the new quantity is no more than is done, so it is taken as what is left to make."
-                self.situation.notes.add(sentence, [order])
-                continue
-            book.edit(order, quantity=quantity - units)
-            if quantity != self._old_quantities.get(order, quantity):
-                self.situation.notes.add("the new quantity is taken to include the batches that are done.", [order])
+            if made >= quantity:
+                notes.add("the new quantity is no more than is done, so it is taken as what is left to make.", [order])
+                quantity += made
+            elif quantity != self._old_quantities.get(order, quantity):
+                notes.add("the new quantity is taken to include the batches that are done.", [order])
+            if gone[order]:
+                notes.add("done batches whose bath, type or family has changed are taken off the quantity.", [order])
+            if quantity - gone[order] != book.quantity(order):
+                book.edit(order, quantity=quantity - gone[order])
+
+    def _trim_removed(self) -> None:
+        """A removed order keeps only the units that have begun."""
+        book = self.situation.book
+        held = units_in(work.entry for work in self.situation.works if work.is_fixed and not work.is_gone)
+        for order in filter(book.is_removed, held):
+            book.edit(order, quantity=held[order])
 
 
 def _cut(contents: list[FormationLine], units: int) -> tuple[list[FormationLine], list[FormationLine]]:

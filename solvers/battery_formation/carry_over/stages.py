@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from functools import cached_property
+from operator import attrgetter
 
 from solvers.battery_formation.passages import passages
 from solvers.battery_formation.schema import FormationBatch, FormationFamily, FormationRequest
@@ -42,6 +43,16 @@ class Stages:
         """In the new request, if that still has it."""
         battery = self._situation.book.lots[batch.contents[0].order].type
         return self._new_families.get(battery) or self._old_families[battery]
+
+    def is_outdated(self, batch: FormationBatch) -> bool:
+        """Whether the new request lacks this planned batch's bath, or would judge its load or its end otherwise."""
+        lots, terms = self._situation.book.lots, attrgetter("id", "capacity", "finish_time")
+        return batch.bath not in self._situation.machines or any(
+            (battery := lots[order].type) != self._old_types[order]
+            or battery not in self._new_families
+            or terms(self._new_families[battery]) != terms(self._old_families[battery])
+            for order in batch.order_ids
+        )
 
     @cached_property
     def _new_families(self) -> dict[str, FormationFamily]:

@@ -32,24 +32,59 @@ def test_what_has_begun_or_is_frozen_is_fixed():
     assert carried(now=5, freeze=4)[0] == PLAN[:3]
 
 
-def test_a_batch_that_overtakes_fixed_work_is_fixed_with_it():
-    orders = [order("slow"), order("quick", "D"), order("last", "D")]
+OVERTAKING = [
+    batch("B1", 0, 1, 51, ("slow", 1)),
+    batch("B2", 1, 2, 12, ("q1", 1)),
+    batch("B2", 2, 12, 22, ("q2", 1)),
+    batch("B2", 12, 22, 32, ("q3", 1)),
+    batch("B2", 43, 44, 54, ("last", 1)),
+]
+
+
+def overtaken(**body):
+    orders = [order("slow"), *(order(name, "D") for name in ("q1", "q2", "q3", "last"))]
     posted = problem(orders, [family(charge=50), family("G", types="D")], baths=2)
-    plan = [
-        batch("B1", 0, 1, 51, ("slow", 1)),
-        batch("B2", 1, 2, 12, ("quick", 1)),
-        batch("B2", 43, 44, 54, ("last", 1)),
-    ]
-    new = replanned(posted, {"batches": plan}, now=1)
-    assert new.data["fixed"]["batches"] == plan[:2]
-    assert told(new, "Order quick", "beyond the freeze")
-    assert replanned(posted, {"batches": plan}, now=1, unpin=["quick"]).data["fixed"]["batches"] == plan[:1]
+    new = replanned(posted, {"batches": OVERTAKING}, now=1, **body)
+    return new.data["fixed"]["batches"], new
 
 
-def test_a_batch_that_is_done_leaves_its_order():
+def test_batches_that_overtake_fixed_work_are_fixed_with_it():
+    fixed, new = overtaken()
+    assert fixed == OVERTAKING[:4]
+    assert told(new, "Orders q1, q2 and q3", "beyond the freeze")
+    assert solvers.check(new.data, {"batches": OVERTAKING}).valid
+    assert overtaken(unpin=["q1"])[0] == OVERTAKING[:1]
+
+
+def test_one_of_those_that_a_breakdown_hits_stays_free():
+    fixed, new = overtaken(downtime=down(25, 30, "B2"))
+    assert fixed == OVERTAKING[:3]
+    assert not told(new, "q3")
+    assert overtaken(downtime=down(2, 3, "fill"))[0] == OVERTAKING[:1]
+
+
+def test_an_order_stays_whole_until_its_last_batch_ends():
     fixed, quantities, new = carried(now=31)
-    assert (fixed, quantities, new.warnings) == (PLAN[2:], {"a": 4, "b": 2, "c": 2, "d": 4}, [])
-    assert new.data["options"]["start_from"]["batches"] == PLAN[2:]
+    assert (fixed, quantities, new.warnings) == (PLAN, {"a": 12, "b": 2, "c": 2, "d": 4}, [])
+    fixed, quantities, new = carried(now=39)
+    assert (fixed, quantities) == (PLAN[3:], {"b": 2, "c": 2, "d": 4})
+    assert new.data["options"]["start_from"]["batches"] == PLAN[3:]
+
+
+def test_an_order_that_is_listed_again_and_again_is_made_once():
+    posted = problem(ORDERS, baths=2)
+    for now in 23, 31, 32:
+        new = replanned(posted, {"batches": PLAN}, now=now, orders=ORDERS)
+        posted = new.data
+        assert new.warnings == []
+    assert solvers.solve(posted).schedule["batches"] == PLAN
+
+
+def test_a_done_batch_of_a_bath_that_went_leaves_its_order():
+    plant = problem(ORDERS, baths=2)["plant"]
+    fixed, quantities, new = carried(now=23, plant=plant | {"baths": plant["baths"][1:]})
+    assert (fixed, quantities["a"]) == ([PLAN[1], PLAN[3]], 8)
+    assert told(new, "Order a", "taken off the quantity")
 
 
 def test_an_order_that_is_done_or_removed_stays_while_it_shares_a_batch():
@@ -60,10 +95,10 @@ def test_a_removed_order_leaves_its_own_batches():
     assert carried(now=5, freeze=10, remove_orders=["a", "b"])[0] == [batch("B2", 14, 22, 38, ("c", 2))]
 
 
-@pytest.mark.parametrize(("posted", "left", "words"), [(15, 7, "include the batches"), (5, 5, "left to make")])
-def test_a_new_quantity_counts_what_is_done(posted, left, words):
+@pytest.mark.parametrize(("posted", "whole", "words"), [(15, 15, "include the batches"), (5, 13, "left to make")])
+def test_a_new_quantity_counts_what_is_done(posted, whole, words):
     _, quantities, new = carried(now=31, add_orders=[order("a", "A", posted)])
-    assert quantities["a"] == left
+    assert quantities["a"] == whole
     assert told(new, "Order a", words)
 
 
@@ -110,8 +145,8 @@ def test_a_bath_that_pauses_resumes_and_pushes_the_rest():
 def test_what_left_the_finisher_before_it_broke_is_made_and_charged_batches_wait():
     fixed, quantities, new = carried(now=19, downtime=down(19, 60, "pack"))
     assert told(new, "Order a", "finished before that are made")
-    assert quantities["a"] == 10
-    assert [(each["charge_start"], each["finish_start"]) for each in fixed] == [(8, 60), (14, 68), (60, 76)]
+    assert (quantities["a"], fixed[0]) == (12, batch("B1", 0, 4, 14, ("a", 2)))
+    assert [(each["charge_start"], each["finish_start"]) for each in fixed[1:]] == [(8, 60), (14, 68), (60, 76)]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -126,8 +161,11 @@ def test_along_a_chain_no_unit_is_lost_or_made_twice(seed):
             for battery in {o["type"] for o in posted["orders"] if o["id"] == each["contents"][0]["order"]}
             if each["finish_start"] + times[battery] * units_in([each]).total() <= now + 1e-9
         ]
-        left = units_in(plan["batches"]) - units_in(finished)
+        left, before = units_in(plan["batches"]) - units_in(finished), units_in(plan["batches"])
         downtime = down(now, now + 4, rng.choice(machines(posted)[:-1])["id"])
         posted = replanned(posted, plan, now=now, freeze=rng.choice([0, 6]), downtime=downtime).data
         plan = solvers.solve(posted).schedule
-        assert units_in(plan["batches"]) == left
+        after = units_in(plan["batches"])
+        assert after.keys() >= left.keys()
+        assert after == {name: before[name] for name in after}
+        assert after - units_in(posted["fixed"]["batches"]) <= left
