@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from solvers.battery_formation.check import check
-from solvers.battery_formation.passages import held_until
+from solvers.battery_formation.check.passages import held_until
+from solvers.battery_formation.check.rules import check
 from solvers.battery_formation.schema import FormationBatch, FormationOrder, FormationRequest, FormationSchedule
 from solvers.core.check.fixed import Entries
 from solvers.core.request.envelope import Machine

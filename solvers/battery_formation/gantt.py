@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from solvers.battery_formation.passages import Passage, passages
+from solvers.battery_formation.check.passages import Passage, passages
 from solvers.battery_formation.schema import FormationOrder, FormationRequest, FormationSchedule
 from solvers.core.check.gantt import Span
 from solvers.core.tolerance import exceeds

@@ -1,7 +1,7 @@
 """The catalogue entry of `battery_formation`."""
 
 from solvers.battery_formation.arrays.shifts import rough_end, unsolvable
-from solvers.battery_formation.check import KPIS, check
+from solvers.battery_formation.check.rules import KPIS, check
 from solvers.battery_formation.delays.traces import traces
 from solvers.battery_formation.example import example
 from solvers.battery_formation.fixed import fill_in, free_part

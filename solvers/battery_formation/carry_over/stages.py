@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import cached_property
 from operator import attrgetter
 
-from solvers.battery_formation.passages import passages
+from solvers.battery_formation.check.passages import passages
 from solvers.battery_formation.schema import FormationBatch, FormationFamily, FormationRequest
 from solvers.core.check.hours import hours_of
 from solvers.core.replan.situation import Situation

@@ -7,9 +7,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from solvers.battery_formation.arrays.shifts import largest_batches
+from solvers.battery_formation.check.passages import Passage, passages
 from solvers.battery_formation.delays.alone import EmptyPlant
 from solvers.battery_formation.fixed import free_rests
-from solvers.battery_formation.passages import Passage, passages
 from solvers.battery_formation.schema import FormationOrder, FormationPlant, FormationRequest, FormationSchedule
 from solvers.core.check.lateness import MAX_BEHIND, Lengthening, Trace, Wait
 from solvers.core.time.horizon import plant_calendars

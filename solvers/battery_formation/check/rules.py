@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
-from solvers.battery_formation.passages import Passage, Stay, held_until, passages, stays_of
+from solvers.battery_formation.check.passages import Passage, Stay, held_until, passages, stays_of
 from solvers.battery_formation.schema import (
     FormationBatch,
     FormationFamily,

@@ -1,0 +1,1 @@
+"""The checker, which judges any schedule by the rules alone."""
