@@ -14,7 +14,7 @@ from solvers.core.search.heap import ENTRY, pop, push
 from solvers.core.search.jit import Floats, Ints, hot, inline
 from solvers.core.search.records import Record, Records, record
 from solvers.core.tolerance import EPS
-from solvers.job_shop.arrays.reading import Problem, sample_problem
+from solvers.job_shop.arrays.reading import Problem
 from solvers.job_shop.arrays.shop import NEVER, NONE, Floor, Plan, Shop, delay_prices, least_work, spread
 from solvers.job_shop.evaluate.builder import build, ready_time
 from solvers.job_shop.evaluate.plans import in_time_order
@@ -84,10 +84,6 @@ def by_due_date(problem: Problem) -> Plan:
     turn = np.argsort(np.argsort(orders["due"], kind="stable")).astype(float)
     waiting["index"] = latest_starts(problem, np.zeros(len(steps)), turn[steps["order"]])
     return _dispatched(problem, waiting, Rule(changeover_price=0.0, wait_price=0.0, thrift=0.0))
-
-
-def warm_up_first_plans() -> None:
-    by_due_date(sample_problem())
 
 
 def _scarcity(problem: Problem, work: Floats, power: float) -> Floats:

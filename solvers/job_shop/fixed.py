@@ -6,7 +6,10 @@ from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
 
 def fill_in(request: ShopRequest) -> None:
-    """An entry for a step or machine that its order lacks gets no length, and the checker names the fault."""
+    """An entry for a step or machine that its order lacks gets no length, and the checker names the fault.
+
+    In a replan, an order that was removed may name a work centre that the new plant lacks.
+    """
     orders, shared = {order.id: order for order in request.orders}, shared_hours(request)
     for entry in request.fixed_entries:
         if entry.end is None:

@@ -74,7 +74,9 @@ def commit(shop: Shop, floor: Floor, step: Record, timing: Record) -> None:
         machine.free, machine.product, machine.cursor = timing.end, step.product, timing.cursor
         moved += _is_moved(floor, step, timing.machine)
         if step.last:
-            cost += order_cost(weights, shop.orders[step.order], timing.done)
+            order = shop.orders[step.order]
+            early = max(0.0, order.release - timing.done)  # only one that has begun can be; it earns nothing by it
+            cost += order_cost(weights, order, timing.done) + weights.weighted_flow_time * order.weight * early
         if timing.done > step.deadline + SLACK:
             cost += shop.overrun_price * (timing.done - step.deadline + shop.mean_work)
     timing.cost, timing.span = cost + shop.move_cost * moved, machine.free - free

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from solvers.core.objective import score_of
-from solvers.core.search.incumbent import Incumbent, Scored
+from solvers.core.search.incumbent import Incumbent
 from solvers.core.search.jit import Ints
 from solvers.core.search.records import Records
 from solvers.core.search.run import Run
@@ -25,18 +25,15 @@ def timed(problem: Problem, plan: Plan) -> Records:
     return timings
 
 
-def scored(problem: Problem, plan: Plan) -> Scored[Plan]:
-    """The plan comes back with every option chosen."""
-    timings = timed(problem, plan)
-    return Scored(score(problem, timings), Plan(plan.sequence, timings["option"].astype(np.int64)))
-
-
 def score(problem: Problem, timings: Records) -> Score:
-    shop = problem.shop
+    """An order that has begun may be complete before its release. It then has no flow time."""
+    orders = problem.shop.orders.copy()
+    completions = timings["done"][orders["last_step"]]
+    orders["release"] = np.minimum(orders["release"], completions)
     return score_of(
-        shop.weights,
-        shop.orders,
-        timings["done"][shop.orders["last_step"]],
+        problem.shop.weights,
+        orders,
+        completions,
         machine_time=timings["work"].sum() + problem.fixed_time.machine_time,
         changeover_time=timings["changeover"].sum() + problem.fixed_time.changeover_time,
     )

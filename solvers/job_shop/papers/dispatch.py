@@ -1,8 +1,8 @@
 """The method `dispatch`: in one pass, the waiting step that is due first goes to the machine that ends it first."""
 
 from solvers.core.search.run import Run
-from solvers.job_shop.arrays.reading import problem_of
-from solvers.job_shop.construct import by_due_date, warm_up_first_plans
+from solvers.job_shop.arrays.reading import problem_of, sample_problem
+from solvers.job_shop.construct import by_due_date
 from solvers.job_shop.evaluate.plans import new_incumbent, offer
 from solvers.job_shop.schema import ShopRequest, ShopSchedule
 
@@ -13,4 +13,4 @@ def solve(request: ShopRequest, run: Run[ShopSchedule]) -> None:
 
 
 def warm_up(request: ShopRequest | None) -> None:
-    warm_up_first_plans()
+    by_due_date(sample_problem())

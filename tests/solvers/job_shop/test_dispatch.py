@@ -20,6 +20,16 @@ def test_a_step_goes_to_the_machine_that_ends_it_first():
     assert placed(problem(orders)) == {"A": ("M1", 0), "B": ("M1", 2), "C": ("M2", 0)}
 
 
+@pytest.mark.parametrize(
+    "hindrance", [{"initial_product": "other"}, {"available_from": 4}, {"downtime": [{"start": 1, "end": 4}]}]
+)
+def test_the_faster_machine_loses_a_step_that_it_would_end_later(hindrance):
+    shop = problem(
+        [order("A", {"unit_time": {"M1": 2, "M2": 5}})], [{"id": "M1", **hindrance}, "M2"], default_changeover=4
+    )
+    assert placed(shop) == {"A": ("M2", 0)}
+
+
 def test_the_order_that_is_due_first_gets_the_tool():
     orders = [order(f"O{due}", step(f"M{n}", 3, needs={"tool": 1}), due=due) for n, due in enumerate((5, 9, 1, 7))]
     found = placed(problem(orders, [f"M{n}" for n in range(4)], resources=[{"id": "tool"}]))

@@ -7,7 +7,9 @@ import pytest
 
 from benchmarks.generators.job_shop import machine_shop
 from solvers.core.faults import InvalidRequest, Unsolved
+from solvers.core.replan.replanning import replan
 from solvers.core.request.limits import Limits
+from solvers.job_shop.model import MODEL
 from solvers.job_shop.retime import retime
 from solvers.reading import read_request
 from tests.solvers.job_shop.brute_force import cost, schedules
@@ -48,8 +50,8 @@ def test_facts_and_moves_are_costed_as_the_checker_does(seed):
     shop["plant"]["machines"][0].pop("initial_product", None)  # it would hold at `now`, and not at the start
     old = operations_of(finished(shop, iterations=300).result)
     now = rng.choice(old)["start"]
-    replan = fixing(shop, [each for each in old if each["start"] < now + 2], now)
-    result, run = finished(replan, iterations=1500, start_from={"operations": old}, move_cost=0.5)
+    again = fixing(shop, [each for each in old if each["start"] < now + 2], now)
+    result, run = finished(again, iterations=1500, start_from={"operations": old}, move_cost=0.5)
     assert (run.best_value, run.best.moved) == (pytest.approx(result.objective), result.kpis["moved"])
 
 
@@ -75,6 +77,21 @@ def test_a_release_does_not_hold_an_order_that_has_begun():
     assert (result.objective, result.bound) == (8, 8)
 
 
+def test_an_order_that_ends_before_its_release_gains_no_flow_time():
+    orders = [order("A", step("M1", 5), step("M2", 2), release=100, weight=9), order("B", step("M2", 3))]
+    shop = fixing(problem(orders, objective="weighted_flow_time"), schedule(("A", 0, "M1", 0, 5))["operations"], 6)
+    result, run = finished(shop, iterations=500)
+    assert (result.objective, run.best_value) == (9, 9)
+
+
+def test_a_step_with_no_end_in_a_work_centre_that_is_gone_is_refused():
+    shop = problem([order("A", {"work_centre": "saw", "unit_time": 4})], [{"id": "M1", "work_centre": "saw"}])
+    body = {"now": 2, "plant": {"machines": [{"id": "M1"}]}, "orders": [order("B", step("M1", 1))]}
+    body["fixed"] = {"operations": [{"order": "A", "step": 0, "machine": "M1", "start": 1}]}
+    with pytest.raises(InvalidRequest, match="A cannot have run on M1"):
+        replan(MODEL, shop, schedule(("A", 0, "M1", 0, 4)), body, Limits())
+
+
 def test_a_machine_waits_for_the_step_that_a_pin_needs():
     orders = [order("A", step("M1", 2), step("M2", 1), release=1), order("B", step("M1", 9), weight=50)]
     shop = fixing(problem(orders, objective="weighted_flow_time"), schedule(("A", 1, "M2", 3, 4))["operations"])
@@ -93,7 +110,7 @@ def test_a_rush_order_moves_little_and_is_not_left_to_the_end():
     before = finished(shop, iterations=30_000).result
     old = operations_of(before)
     rush = shop["orders"][0] | {"id": "rush", "release": 0, "due": 900, "weight": 20}
-    replan = fixing(shop | {"orders": [*shop["orders"], rush]}, [each for each in old if each["start"] < 270], 240)
-    after = finished(replan, iterations=10_000, start_from={"operations": old}, move_cost="auto").result
+    again = fixing(shop | {"orders": [*shop["orders"], rush]}, [each for each in old if each["start"] < 270], 240)
+    after = finished(again, iterations=10_000, start_from={"operations": old}, move_cost="auto").result
     assert after.kpis["moved"] <= 0.05 * len(old)
     assert starts(after)["rush", 0] < 900
