@@ -17,7 +17,7 @@ from solvers.steel_casting.carry_over.feeding import Feeding
 from solvers.steel_casting.carry_over.heats import Cast, Heat, Slot
 from solvers.steel_casting.carry_over.routing import Pouring
 
-CANNOT_WAIT = "it cannot reach a caster within the wait limits"
+CANNOT_WAIT = "no caster can be reached within the wait limits"
 
 
 class Casters:

@@ -183,13 +183,17 @@ class CastingCarryOver(CarryOver):
             book.reorder([heat.id for heat in cast.heats])
 
     def _keep_setups(self, casters: Casters, free: list[Cast]) -> None:
-        """A caster whose last cast leaves the request is still being set up. It is given time for any cast."""
-        situation = self.situation
-        setup = max((situation.new.setup_before(cast.heats[0].order) for cast in free), default=0.0)
+        """A caster whose last cast leaves the request is still being set up.
+
+        It is given time for any cast that may use it. With none, a later replan may yet bring one.
+        """
+        situation, request = self.situation, self.situation.new
         staying = (cast for cast in casters.casts if cast.heats[0].is_fed and not all(map(self._has_left, cast.heats)))
         held = {slot.machine for cast in staying if (slot := cast.heats[0].pour.slot)}
         for name, end in casters.cleared.items():
-            machine, ready = situation.machines.get(name), min(end, situation.now) + setup
+            setups = (request.setup_before(cast.heats[0].order) for cast in free if cast.length_on(name) is not None)
+            ready = min(end, situation.now) + max(setups, default=request.plant.cast_setup)
+            machine = situation.machines.get(name)
             if machine and name not in held and exceeds(ready, max(situation.now, machine.available_from)):
                 situation.machine_fields[name]["available_from"] = ready
 

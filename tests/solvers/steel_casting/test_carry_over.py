@@ -64,6 +64,16 @@ def test_the_setup_after_a_cast_that_has_left_still_holds():
     assert after.ends == {"R": 380}
 
 
+def test_that_setup_outlasts_a_replan_with_no_orders():
+    empty = After(*five_heats(), now=355)
+    assert After(empty.data, schedule(), now=356, add_orders=[heat("R", "rush", 0, None)]).ends == {"R": 380}
+
+
+def test_a_caster_is_not_set_up_for_a_cast_that_may_not_use_it():
+    added = [heat("R", "rush", 0, None, {"CC1": 10}), heat("S", "slow", 0, None, {"CC2": 10}, setup=500)]
+    assert After(*five_heats(casters=2), now=355, add_orders=added).ends == {"R": 380, "S": 365}
+
+
 def test_a_running_cast_is_fed_from_the_other_furnace():
     after = After(*five_heats(), now=60, downtime=down("EAF1", 175))
     assert [after.fixed[f"H{n}", "EAF"][:2] for n in (2, 3, 4)] == [("EAF1", 120), ("EAF2", 180), ("EAF2", 240)]
