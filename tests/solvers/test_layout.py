@@ -45,7 +45,7 @@ def test_only_the_listed_specialists_read_windows(name):
     windows = r"calendars\.(machines|windows|gaps)\b|\.closed\b|next_window|open_stretches|(closed|idle)_windows"
     listed = (
         r"/milp/|batch_ovens/bounds/paths|steel_casting/(evaluate/(network|timing)|bounds/(time_indexed|shifts))"
-        r"|steel_casting/auto/surrogate"
+        r"|steel_casting/(arrays|auto/surrogate|carry_over/routing|evaluate/moved)"
     )
     assert [file for file in files_that_match(windows, name) if not re.search(listed, file)] == []
 
