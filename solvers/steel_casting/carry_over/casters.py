@@ -110,7 +110,7 @@ class Casters:
         if all(step.is_held for step in cast.steps):
             for heat in cast.heats:
                 heat.is_fed = True  # as the body has it, for the checker to judge
-        elif not (wanted and self._on_time(cast, wanted)):
+        elif not ((wanted and self._on_time(cast, wanted)) or self._follow_upstream_pins(cast, wanted)):
             if any(heat.pour.is_pin for heat in cast.heats):
                 raise _pin_refused(cast.name, cast.heats, "cannot be fed and cast at the times that its pins ask for")
             if cast.has_begun:
@@ -131,6 +131,16 @@ class Casters:
         if reason:
             self._feeding.restore(saved)
         return reason is None
+
+    def _follow_upstream_pins(self, cast: Cast, wanted: Slot | None) -> bool:
+        """However far they take it. It starts before its planned time, or on another caster, only if it must."""
+        if not any(step.is_pin for step in cast.steps) or any(heat.pour.is_pin for heat in cast.heats):
+            return False
+        casters = dict.fromkeys([*([wanted.machine] if wanted else []), *cast.heats[0].pour.times])
+        pourings = (
+            self._pouring(cast.heats, caster, since, math.inf) for caster in casters for since in (wanted, None)
+        )
+        return any(map(self._feeding.pour, filter(None, pourings)))
 
     def _push(self, cast: Cast, wanted: Slot) -> None:
         """A frozen cast keeps its caster behind late work. If feeding costs it its length again, it is left."""

@@ -180,6 +180,15 @@ def test_a_pin_of_one_casting_takes_its_cast_along():
     assert after.ends == {f"H{n}": 500 + 60 * n for n in range(5)}
 
 
+@pytest.mark.parametrize("start", [260, 1060, 5000])
+def test_a_pin_of_one_melting_takes_its_cast_along_however_far(start):
+    problem, plan = five_heats(max_wait=0)
+    for each in plan["operations"]:
+        each.update(start=each["start"] + 1000, end=each["end"] + 1000)
+    after = After(problem, plan, now=0, fixed=schedule(("H1", "EAF1", start, start + 50)))
+    assert after.ends == {f"H{n}": start + 50 + 60 * n for n in range(5)}
+
+
 def test_entries_that_the_cast_cannot_follow_are_refused():
     gap = refusal(*five_heats(), now=100, fixed=schedule(("H3", "CC1", 500, 560)))
     assert gap.startswith("/fixed/operations/0: fixed work: heat H3 is pinned, but cast K would break before heat H3")
