@@ -81,3 +81,16 @@ def test_a_schedule_for_another_shop_is_replaced():
     problem = melt_shop(2, 2, 3, 2)
     stranger = {"operations": [{"order": "H1", "stage": "CC", "machine": "EAF1", "start": -5, "end": -9}]}
     assert solvers.check(problem, retimed(problem, stranger)).valid
+
+
+def test_with_a_move_cost_a_rush_cast_is_squeezed_into_a_shop_with_no_gap():
+    heats = [heat(f"H{n}", f"K{n}", 20 + 10 * n) for n in range(8)]
+    rows = [(f"H{n}", name, 10 * n + at, 10 * n + at + 10) for n in range(8) for name, at in (("EAF1", 0), ("CC1", 10))]
+    rush = heat("R", "rush", 20, tardiness_cost=100)
+    problem = shop([*heats, rush], max_wait=0) | {"options": {"move_cost": "auto"}}
+    new = retimed(problem, schedule(*rows))
+    assert solvers.check(problem, new).valid
+    assert queues(new["operations"], {each["id"] for each in heats}) == {
+        name: [f"H{n}" for n in range(8)] for name in ("EAF1", "CC1")
+    }
+    assert max(each["end"] for each in new["operations"] if each["order"] == "R") <= 30  # the first gap ends at 100

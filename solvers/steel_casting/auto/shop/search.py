@@ -156,6 +156,12 @@ class ShopSearch:
         timing.restore(before)
         recount(self._shop, timing.net, self._annealing)
 
+    def jump(self, layout: Layout, sweeps: int, until: float) -> None:
+        """After `start`, go on from a layout that may break rules, and anneal the tasks around those that do."""
+        if self._timing.time(layout, self._timing.penalties._replace(violation=self._violation)):
+            recount(self._shop, self._timing.net, self._annealing)
+            self._cool(self._near_violations(), sweeps, self._warm, until)
+
     def polish(self, until: float, focus: Ints | None = None) -> None:
         """A short annealing of a layout that is good already; of all its tasks, or of these."""
         self._cool(self._tasks if focus is None else focus, self._settings.short_sweeps, self._warm, until)
