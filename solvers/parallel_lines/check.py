@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.core.check.audit import (
     DUE_DATE_KPIS,
@@ -85,7 +86,11 @@ def check(request: LineRequest, schedule: LineSchedule) -> Verdict:
     if audit.is_partial:
         lines = [[_with_free_work_before(request, block) for block in blocks] for blocks in lines]
     fixed = {run.order for run in request.fixed_entries}
-    for blocks in lines:
+    for blocks, fixed_blocks in zip(
+        lines, blocks_by_line(request, request.fixed or LineSchedule(runs=[])), strict=True
+    ):
+        for pin in (block for block in fixed_blocks if is_under_way(request, block)):
+            _check_uninterrupted(audit, pin, (block for block in blocks if block.order.id not in fixed))
         for before, block in zip([None, *blocks], blocks, strict=False):
             _check_run(audit, block, is_fixed=block.order.id in fixed)
             if before:
@@ -128,32 +133,48 @@ def fits_after(request: LineRequest, pin: Block, free: float, changeover: float)
     return not (is_closed or exceeds(max(free, hours.opens), begins))
 
 
+def is_under_way(request: LineRequest, pin: Block) -> bool:
+    """Whether its changeover from the fixed run before it has begun by now. No free run interrupts that."""
+    has_begun = not pin.is_fact and exceeds(request.time.now, pin.begins)
+    return has_begun and fits_after(request, pin, pin.free, pin.changeover)
+
+
 def has_room_before(request: LineRequest, pin: Block) -> bool:
     """False only if no free run can come between this fixed run and the fixed run before it."""
-    line, (places, durations, releases) = pin.line, _free_orders(request)
+    line, orders, changeover = pin.line, _free_orders(request), request.plant.changeover
     free, start = max(pin.free, line.available_from, request.time.now), pin.run.start + 2 * EPS
-    works, first_end, ends = durations[line.id], math.inf, []
-    for index in np.flatnonzero(np.maximum(releases, free) + works <= start).tolist():
-        product, work = request.orders[places[index]].makes, works[index]
-        changed = free + request.plant.changeover(line, pin.product_before, product)
-        end = max(changed, releases[index]) + work
-        first_end, onward = min(first_end, end), request.plant.changeover(line, product, pin.order.makes)
-        if fits_after(request, pin, end - EPS, onward):
-            return True
-        ends.append((index, onward))
-    # It may yet be the last of several.
-    return any(fits_after(request, pin, max(first_end, releases[at]) + works[at] - EPS, onward) for at, onward in ends)
+    short = np.maximum(orders.releases, free) + orders.works[line.id] <= start
+    if not short.any():
+        return False
+    releases, works = orders.releases[short], orders.works[line.id][short]
+    made, places = np.unique(orders.makes[short], return_inverse=True)
+    products = orders.products[made].tolist()
+    into = np.array([changeover(line, pin.product_before, product) for product in products])[places]
+    onward = np.array([changeover(line, product, pin.order.makes) for product in products])[places]
+    ends = np.maximum(free + into, releases) + works
+    ends = np.minimum(ends, np.maximum(ends.min(), releases) + works)  # as the last of several
+    in_time = ends + onward <= start
+    soonest = {time: end for end, time in sorted(zip(ends[in_time], onward[in_time], strict=True), reverse=True)}
+    return any(fits_after(request, pin, end - EPS, time) for time, end in soonest.items())
+
+
+class _FreeOrders(NamedTuple):
+    products: NDArray[np.object_]
+    makes: NDArray[np.intp]
+    """Each order's place in `products`."""
+    works: dict[str, Array]
+    """By line, their shortest runs."""
+    releases: Array
 
 
 @once_per_request
-def _free_orders(request: LineRequest) -> tuple[list[int], dict[str, Array], Array]:
-    """Their places, by line their shortest runs, and their releases."""
+def _free_orders(request: LineRequest) -> _FreeOrders:
     fixed = {run.order for run in request.fixed_entries}
     places = [place for place, order in enumerate(request.orders) if order.id not in fixed]
-    durations = dict(
-        zip((line.id for line in request.plant.machines), run_times(request).duration[:, places], strict=True)
-    )
-    return places, durations, np.array([request.orders[place].release for place in places], np.float64)
+    orders, lines = [request.orders[place] for place in places], (line.id for line in request.plant.machines)
+    products, makes = np.unique(np.array([order.makes for order in orders], object), return_inverse=True)
+    works = dict(zip(lines, run_times(request).duration[:, places], strict=True))
+    return _FreeOrders(products, makes, works, np.array([order.release for order in orders], np.float64))
 
 
 def _with_free_work_before(request: LineRequest, block: Block) -> Block:
@@ -204,6 +225,15 @@ def _check_succession(audit: Audit, before: Block, block: Block) -> None:
             f"but the changeover from {block.product_before} to {second.makes} takes {number(block.changeover)}"
         )
         audit.fail("changeover", detail, both, line)
+
+
+def _check_uninterrupted(audit: Audit, pin: Block, free: Iterator[Block]) -> None:
+    if (first := next(free, None)) and exceeds(pin.run.start, first.run.start):
+        detail = (
+            f"{pin.line.id} starts {first.order.id} at {number(first.run.start)}, "
+            f"but has been changing over for {pin.order.id} since {number(pin.begins)}"
+        )
+        audit.fail("changeover", detail, [first.order.id, pin.order.id], pin.line.id)
 
 
 def _check_ranks(audit: Audit, before: Block, block: Block) -> None:

@@ -6,12 +6,22 @@ import numpy as np
 
 from solvers.core.objective import cost_slope, free_until, has_order_costs, is_additive
 from solvers.core.search.changeovers import changeover
+from solvers.core.search.incumbent import Scored
 from solvers.core.search.jit import Ints, hot, inline
 from solvers.core.search.run import Run
-from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, is_pin, mean_run, sample_problem
+from solvers.core.tolerance import EPS
+from solvers.parallel_lines.arrays.plant import (
+    Plant,
+    Problem,
+    has_pins,
+    is_pin,
+    mean_run,
+    pinned_orders,
+    sample_problem,
+)
 from solvers.parallel_lines.evaluate.incumbent import LineIncumbent
 from solvers.parallel_lines.evaluate.lines import Lines, empty_lines, load_plan, rewrite, save_plan
-from solvers.parallel_lines.evaluate.plans import Plan, first_clash, in_rank_order, plan_of, schedule_of, scored
+from solvers.parallel_lines.evaluate.plans import Plan, in_rank_order, plan_of, schedule_of, scored
 from solvers.parallel_lines.evaluate.timing import Timing, time_run
 from solvers.parallel_lines.schema import LineSchedule
 
@@ -45,7 +55,6 @@ def warm_up_first_plans() -> None:
     problem = sample_problem()
     schedule_of(problem, plan := completed(problem.plant, NO_PLAN))
     scored(problem.plant, plan)
-    first_clash(problem.plant, *plan)
 
 
 def by_urgency(plant: Plant) -> Ints:
@@ -76,7 +85,7 @@ def completed(plant: Plant, begun: Plan) -> Plan:
     Runs that a pin displaces count as missing. A clash remains only at a pin that needs some free run before it.
     """
     lines, count = empty_lines(plant), len(plant.orders)
-    load_plan(plant, lines, *(begun if len(begun.orders) else _pins_alone(plant)))
+    load_plan(plant, lines, *(begun if len(begun.orders) else pins_alone(plant)))
     _give_way(plant, lines, False)
     plan = Plan(np.full(count, -1, np.int64), np.empty(count, np.int64))
     save_plan(lines, *plan)
@@ -93,9 +102,14 @@ def completed(plant: Plant, begun: Plan) -> Plan:
     return plan
 
 
-def _pins_alone(plant: Plant) -> Plan:
-    pins = np.flatnonzero(plant.pin_ends < np.inf)
-    pins = pins[np.argsort(plant.orders["release"][pins] + plant.pin_ends[pins], kind="stable")]
+def mended(problem: Problem, schedule: LineSchedule) -> Scored[Plan]:
+    """What still fits of a schedule, completed."""
+    return scored(problem.plant, completed(problem.searched, plan_of(problem, schedule)))
+
+
+def pins_alone(plant: Plant) -> Plan:
+    pins = pinned_orders(plant)
+    pins = pins[np.argsort(plant.orders["release"][pins] + plant.pins["end"][pins], kind="stable")]
     return in_rank_order(plant, pins, plant.duration[:, pins].argmin(axis=0))
 
 
@@ -156,16 +170,17 @@ def _cheapest_gap(
     final, best, least = lines.slots[tail - 1], tail, (math.inf, math.inf)
     ends = final.end if tail > line * lines.stride + 1 else 0.0
     least_slack, steepest = math.inf, cost_slope(plant.weights, facts, math.inf)
+    ranked, pin = tail, lines.slots[tail]
     for gap in range(tail, line * lines.stride, -1):
         before, after = lines.slots[gap - 1], lines.slots[gap]
         if plant.rank[line, after.order] < rank:
             break
         if is_pin(plant, after.order):  # nothing after it is pushed
-            final, least_slack = before, math.inf
+            final, pin, least_slack = before, after, math.inf
         elif gap < tail:
             slack = free_until(plant.weights, plant.orders[after.order]) - after.end
             least_slack = min(least_slack, slack) if slack >= 0 else least_slack
-        ranked = gap - 1
+        ranked = min(ranked, gap - 1)
         while is_pin(plant, lines.slots[ranked].order):
             ranked -= 1
         if plant.rank[line, lines.slots[ranked].order] > rank:
@@ -176,6 +191,10 @@ def _cheapest_gap(
             onward = changeover(table, line, facts.product, after.product) - (after.changeover - before.changeover)
             push = max(min(0.0, push + onward), push + onward - (final.waited - before.waited))
         before_pin = gap <= lines.last_pin[line]
+        if before_pin and least[0] <= 0 and not is_pin(plant, after.order):
+            idle = pin.waited - before.waited + max(0.0, final.skipped - before.skipped, pin.skipped - before.skipped)
+            if run.changeover + duration + onward > idle + EPS:
+                continue
         added = time_price * (run.changeover + (0.0 if before_pin else duration) + onward) + run.cost
         added += plant.weights.changeover_time * (run.changeover + onward) + plant.weights.machine_time * duration
         if in_full:

@@ -7,9 +7,8 @@ from solvers.core.check.audit import cost_besides_makespan, due_date_kpis
 from solvers.core.check.hours import hours_of
 from solvers.core.request.envelope import KeptWindow
 from solvers.core.request.free_part import FreePart, unused_id, with_machines
-from solvers.core.tolerance import exceeds
 from solvers.parallel_lines.arrays.batches import run_times
-from solvers.parallel_lines.check import Block, blocks_by_line, fits_after, has_room_before, run_time
+from solvers.parallel_lines.check import Block, blocks_by_line, has_room_before, is_under_way, run_time
 from solvers.parallel_lines.schema import Line, LineOrder, LineRequest, LineSchedule
 
 BEFORE_EVERY_RANK = -1e300
@@ -55,9 +54,8 @@ def free_part(request: LineRequest) -> FreePart[LineRequest, LineSchedule]:
 
 
 def _is_next(request: LineRequest, block: Block) -> bool:
-    """Whether no free run comes between this fixed one and the one before. None interrupts a changeover under way."""
-    is_under_way = exceeds(request.time.now, block.begins) and fits_after(request, block, block.free, block.changeover)
-    return block.is_fact or is_under_way or not has_room_before(request, block)
+    """Whether no free run comes between this fixed one and the one before."""
+    return block.is_fact or is_under_way(request, block) or not has_room_before(request, block)
 
 
 def _work(request: LineRequest, block: Block) -> float:

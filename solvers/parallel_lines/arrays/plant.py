@@ -19,6 +19,8 @@ from solvers.parallel_lines.arrays.batches import by_line, run_times
 from solvers.parallel_lines.schema import LineRequest
 
 ORDER = record(product="i8", release="f8", due="f8", weight="f8")
+PIN = record(end="f8", clash_price="f8")
+"""The price is what a search pays for each unit of time by which the work before the pin would put off its start."""
 NEVER_DUE = 1e300
 
 
@@ -29,10 +31,8 @@ class Plant(NamedTuple):
     rank: Floats
     """By line and order. Two more columns, below and above all ranks, stand for a line's head and tail.
     A pin has none: it is NaN, which is neither below nor above any."""
-    pin_ends: Floats
-    """By order, and infinite for a free one. Empty if there are no pins. A pin starts at its release."""
-    clash_price: float
-    """What a search pays for each unit of time by which the work before a pin would put off its start."""
+    pins: Records
+    """By order, with an infinite end for a free one. Empty if there are no pins. A pin starts at its release."""
     initial_product: Ints
     changeovers: Changeovers
     calendars: Calendars
@@ -72,14 +72,13 @@ def problem_of(request: LineRequest) -> Problem:
     rank = np.empty((len(lines), len(orders) + 2))
     rank[:, :-2], rank[:, -2], rank[:, -1] = by_line(request, [order.rank for order in orders], 0.0), -np.inf, np.inf
     ends = {run.order: run.end for run in request.fixed_entries}
-    pin_ends = np.array([ends.get(order.id, np.inf) for order in orders] if ends else [], np.float64)
-    rank[:, np.flatnonzero(pin_ends < np.inf)] = np.nan
+    pins = np.array([(ends.get(order.id, np.inf), 1.0) for order in orders] if ends else [], PIN)
+    rank[:, np.flatnonzero(pins["end"] < np.inf)] = np.nan
     plant = Plant(
         orders=records,
         duration=np.array(run_times(request).duration, order="C"),
         rank=rank,
-        pin_ends=pin_ends,
-        clash_price=1.0,
+        pins=pins,
         initial_product=np.array([products.get(line.initial_product or "", len(products)) for line in lines], np.int64),
         changeovers=changeovers,
         calendars=calendars,
@@ -110,13 +109,17 @@ def simplified(plant: Plant) -> Plant:
 
 @portable
 def has_pins(plant: Plant) -> bool:
-    return len(plant.pin_ends) > 0
+    return len(plant.pins) > 0
 
 
 @portable
 def is_pin(plant: Plant, order: int) -> bool:
     """A line's head and tail are none."""
-    return has_pins(plant) and order < len(plant.pin_ends) and plant.pin_ends[order] < math.inf
+    return has_pins(plant) and order < len(plant.pins) and plant.pins[order]["end"] < math.inf
+
+
+def pinned_orders(plant: Plant) -> Ints:
+    return np.flatnonzero(plant.pins["end"] < np.inf)
 
 
 @portable
@@ -159,7 +162,7 @@ def open_time_of(plant: Plant) -> OpenTime:
 def _has_whole_objective(plant: Plant) -> bool:
     table, orders = plant.changeovers, plant.orders
     numbers = [plant.duration, table.times, np.array([table.default, *plant.weights])]
-    numbers += [calendar_times(plant.calendars), orders["release"], plant.pin_ends]
+    numbers += [calendar_times(plant.calendars), orders["release"], plant.pins["end"]]
     if has_order_costs(plant.weights):
         numbers += [orders["due"], orders["weight"]]
     return all(np.array_equal(each, np.floor(each)) for each in numbers)

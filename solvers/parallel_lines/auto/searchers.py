@@ -13,20 +13,27 @@ from solvers.core.search.budget import Budget, Slice
 from solvers.core.search.cooling import geometric
 from solvers.core.search.incumbent import Scored
 from solvers.core.search.rng import seeded
-from solvers.parallel_lines.arrays.plant import Plant, Problem, has_pins, has_run_costs, share_of_like_rank
+from solvers.parallel_lines.arrays.plant import (
+    Plant,
+    Problem,
+    has_pins,
+    has_run_costs,
+    pinned_orders,
+    share_of_like_rank,
+)
 from solvers.parallel_lines.auto.annealing import anneal
 from solvers.parallel_lines.auto.neighbours import neighbours_of
 from solvers.parallel_lines.auto.ruin_and_recreate import is_untimed, ruin_and_recreate
 from solvers.parallel_lines.auto.settings import Cooling, SearcherSettings
 from solvers.parallel_lines.auto.state import ROUND, STATE, Fall, Search, has_target, note_best
 from solvers.parallel_lines.auto.three_opt import empty_three_opt
-from solvers.parallel_lines.construct import delay_price
+from solvers.parallel_lines.construct import delay_price, pins_alone
 from solvers.parallel_lines.evaluate.edits import no_edits
 from solvers.parallel_lines.evaluate.incumbent import LineIncumbent
 from solvers.parallel_lines.evaluate.lines import empty_lines, load_plan, save_plan
 from solvers.parallel_lines.evaluate.moved import count_moved, no_moves
 from solvers.parallel_lines.evaluate.partial import empty_partial, load_partial, save_partial
-from solvers.parallel_lines.evaluate.plans import NO_SPANS, Plan, first_clash, scored, time_plan
+from solvers.parallel_lines.evaluate.plans import NO_SPANS, Plan, clashing, scored, time_plan
 
 ANNEALING_SLICE = 2048
 """Steps."""
@@ -58,6 +65,7 @@ class Searcher(ABC):
         rng, self._reached = seeded(incumbent.run.seed, lane), math.inf
         moved = no_moves(incumbent.homes, lines)
         self._delay_cost, self._clash_factor = _delay_cost(self._plant), 1.0
+        self._bridged = clashing(self._plant, pins_alone(self._plant))
         self._search = Search(np.zeros(1, STATE), rng, *self._best, np.ones(lines), np.zeros(lines), moved)
         self._state, totals = self._search.state[0], time_plan(self._plant, *incumbent.plan, NO_SPANS)
         scale = total(self._plant.weights, totals) + totals.changeover_time
@@ -115,9 +123,10 @@ class Searcher(ABC):
         hurry = min(1.0, settings.hurried_steps_per_order / max(steps_per_order, 1.0))
         is_cool = self._aim.plant_time or self._state["move_price"]
         self._state["surcharge"] = 0.0 if is_cool else settings.surcharge * hurry
+        clashes = 0.0 if is_cool else settings.clashing_share * len(pinned_orders(self._plant))
         for piece in self._paced(budget, budget.fraction + share):
             uphill = geometric(boost * first, last, piece.begin), geometric(boost * first, last, piece.end)
-            self._advance(piece, uphill)
+            self._advance(piece, uphill, clashes * max(0.0, 1 - piece.begin / settings.clashes_until))
             best = self._incumbent.best
             behind = best is not start and best.score.objective < (1 - settings.lead) * self._reached
             if behind and share > settings.long_cycle and piece.begin > settings.settled:
@@ -147,31 +156,37 @@ class Searcher(ABC):
             if budget.spent >= last_step:
                 break
 
-    def _advance(self, piece: Slice, uphill: Fall) -> None:
+    def _advance(self, piece: Slice, uphill: Fall, clashes: float = 0.0) -> None:
         if self._plant.weights.makespan and not has_target(self._plant, self._state["move_price"]):
             self._set_prices(piece.begin)  # no other prices move within a cycle
-        if (self._take_steps_among_pins if has_pins(self._plant) else self._take_steps)(piece.steps, uphill):
+        if has_pins(self._plant):
+            improved = self._take_steps_among_pins(piece.steps, uphill, clashes)
+        else:
+            improved = self._take_steps(piece.steps, uphill)
+        if improved:
             score, plan = scored(self._problem.plant, self._best)
             self._incumbent.offer(score, plan)
             self._reached = score.objective + self._incumbent.move_cost * int(self._state["best_moved"])
 
-    def _take_steps_among_pins(self, steps: int, uphill: Fall) -> bool:
-        """The price of a clash is steered so that the search stays at the edge of the plans that have none."""
+    def _take_steps_among_pins(self, steps: int, uphill: Fall, clashes: float) -> bool:
+        """The price of a clash is steered so that about so many pins have one."""
         improved, (fall, rise) = False, self._settings.clash_price_factors
         least, most = self._settings.clash_price_range
         for done in range(0, steps, size := max(1, self._steps_per_slice)):
             rate = geometric(*uphill, done / steps)
             improved |= self._take_steps(min(size, steps - done), (rate, rate))
             plan = self._present_plan()
-            factor = rise if first_clash(self._plant, *plan) >= 0 else fall
+            factor = rise if len(clashing(self._plant, plan)) > clashes else fall
             self._clash_factor = min(most, max(least, factor * self._clash_factor))
             self._load_at_clash_price(plan)
         return improved
 
     def _load_at_clash_price(self, plan: Plan) -> None:
         if has_pins(plant := self._plant):
-            price = self._settings.first_clash_price * self._clash_factor * self._delay_cost
-            self._aim = self._aim._replace(plant=plant._replace(clash_price=price))
+            pins = plant.pins.copy()
+            pins["clash_price"] = self._settings.first_clash_price * self._clash_factor * self._delay_cost
+            pins["clash_price"][self._bridged] *= self._settings.bridge_price
+            self._aim = self._aim._replace(plant=plant._replace(pins=pins))
         self._load(plan)
 
     def _present_plan(self) -> Plan:

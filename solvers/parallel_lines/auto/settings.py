@@ -62,6 +62,13 @@ class SearcherSettings:
     first_clash_price: float = 3
     """Of a unit of time, as a multiple of what a unit of delay costs otherwise."""
     clash_price_factors: tuple[float, float] = (0.85, 1.2)
-    """That price falls after each slice that ends with no clash, and rises after any other."""
+    """That price rises after each slice that ends with more clashes than are allowed, and falls after any other."""
+    clashing_share: float = 0.6
+    clashes_until: float = 0.8
+    """That share of the pins may clash as a cycle begins, and none from this far through it. A price that kept all of
+    many pins clear throughout would let little work change gaps."""
+    bridge_price: float = 1000
+    """A pin may need a free run as a bridge from the pin before. Few orders will do, and one that is lost is hard to
+    find again, so a clash there costs so many times more."""
     clash_price_range: tuple[float, float] = (1e-2, 1e9)
     """As multiples of the first."""

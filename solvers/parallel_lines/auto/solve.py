@@ -17,15 +17,15 @@ from solvers.core.search.moves import NEW, warm_up_moves
 from solvers.core.search.run import Run
 from solvers.core.search.ties import kept_for_ties, tie_rounds
 from solvers.core.wording import number
-from solvers.parallel_lines.arrays.plant import Problem, problem_of, sample_problem
+from solvers.parallel_lines.arrays.plant import Problem, pinned_orders, problem_of, sample_problem
 from solvers.parallel_lines.auto.cycles import CycleSettings, run_cycles
 from solvers.parallel_lines.auto.searchers import Annealer, Recreator, Searcher
 from solvers.parallel_lines.auto.settings import SearcherSettings
 from solvers.parallel_lines.auto.ties import TieSearch, TieSettings
 from solvers.parallel_lines.auto.tour.search import TourSearch, TourSettings
-from solvers.parallel_lines.construct import NO_PLAN, completed, first_incumbent, warm_up_first_plans
+from solvers.parallel_lines.construct import NO_PLAN, completed, first_incumbent, mended, warm_up_first_plans
 from solvers.parallel_lines.evaluate.incumbent import LineIncumbent
-from solvers.parallel_lines.evaluate.plans import Plan, first_clash, scored, spans_of
+from solvers.parallel_lines.evaluate.plans import Plan, clashing, scored, spans_of
 from solvers.parallel_lines.exact import branch_and_price, subsets
 from solvers.parallel_lines.exact.branch_and_price import BranchAndPriceSettings
 from solvers.parallel_lines.exact.subsets import SubsetSettings
@@ -53,6 +53,8 @@ def solve(request: LineRequest, run: Run[LineSchedule], settings: AutoSettings =
     incumbent = first_incumbent(problem, run, priced=bool(run.move_cost))
     if not request.orders or run.outgrown or run.budget.stop.is_set() or not run.budget.remaining:
         return
+    if request.options.move_cost == "auto" and request.options.start_from:  # whose mending may have moved work
+        incumbent.offer(*mended(problem, request.options.start_from))
     if incumbent.move_cost:
         kept = _without_delayed(problem, incumbent, settings.delayed_share)
         incumbent.offer(*scored(problem.plant, completed(problem.searched, kept)))
@@ -91,7 +93,7 @@ def _without_delayed(problem: Problem, incumbent: LineIncumbent, share: float) -
     plant, plan, homes = problem.plant, incumbent.plan, incumbent.homes
     delay = np.zeros(len(homes))
     delay[plan.orders] = spans_of(plant, plan)["start"] - homes["start"][plan.orders]
-    delay[homes["machine"] == NEW] = delay[np.flatnonzero(plant.pin_ends < np.inf)] = 0.0
+    delay[homes["machine"] == NEW] = delay[pinned_orders(plant)] = 0.0
     kept = delay[plan.orders] <= share * max(0.0, delay.max())
     return Plan(plan.orders[kept], plan.lines[kept])
 
@@ -114,7 +116,7 @@ def _solve_exactly(problem: Problem, incumbent: LineIncumbent, settings: AutoSet
 
 
 def _clash_of(problem: Problem, plan: Plan) -> str:
-    name = problem.request.orders[plan.orders[first_clash(problem.plant, *plan)]].id
+    name = problem.request.orders[clashing(problem.plant, plan)[0]].id
     pin = next(run for run in problem.request.fixed_entries if run.order == name)
     return (
         f"No sequence of the free orders leaves every pin the time for its changeover. One that lacks it is "

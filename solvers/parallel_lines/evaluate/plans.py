@@ -19,7 +19,7 @@ from solvers.parallel_lines.check import blocks_by_line
 from solvers.parallel_lines.evaluate.timing import head_of, time_run
 from solvers.parallel_lines.schema import LineRun, LineSchedule
 
-SPAN = record(start="f8", end="f8")
+SPAN = record(start="f8", end="f8", clashes="?")
 NO_SPANS = np.empty(0, SPAN)
 FLOW_TIME = Weights(weighted_flow_time=1.0)
 _TERMS = "makespan", "changeover_time", "machine_time", "weighted_tardiness", "weighted_flow_time"
@@ -34,7 +34,7 @@ class Plan(NamedTuple):
 
 @hot
 def time_plan(plant: Plant, orders: Ints, lines: Ints, spans: Records) -> Totals:
-    """Fill in the span of each run, unless given `NO_SPANS`. Clashes are not counted."""
+    """Fill in the span of each run, unless given `NO_SPANS`. The totals leave clashes out."""
     makespan = order_costs = changeover_time = machine_time = 0.0
     line, run = 0, head_of(plant, 0)
     for place in range(len(orders)):
@@ -43,25 +43,13 @@ def time_plan(plant: Plant, orders: Ints, lines: Ints, spans: Records) -> Totals
         run = time_run(plant, line, run, orders[place])
         if len(spans):
             spans[place].start, spans[place].end = run.start, run.end
+            spans[place].clashes = is_pin(plant, orders[place]) and run.cost > 0
         makespan = max(makespan, run.end)
         changeover_time += run.changeover
         machine_time += plant.duration[line, orders[place]]
         if has_order_costs(plant.weights) and not is_pin(plant, orders[place]):
             order_costs += run.cost
     return Totals(makespan, order_costs, changeover_time, machine_time)
-
-
-@hot
-def first_clash(plant: Plant, orders: Ints, lines: Ints) -> int:
-    """The place of the first pin that the work before it clashes with, or -1."""
-    line, run = 0, head_of(plant, 0)
-    for place in range(len(orders)):
-        if lines[place] != line:
-            line, run = lines[place], head_of(plant, lines[place])
-        run = time_run(plant, line, run, orders[place])
-        if is_pin(plant, orders[place]) and run.cost > 0:
-            return place
-    return -1
 
 
 @portable
@@ -76,11 +64,16 @@ def spans_of(plant: Plant, plan: Plan) -> Records:
     return spans
 
 
+def clashing(plant: Plant, plan: Plan) -> Ints:
+    """The pins that the work before them clashes with."""
+    return plan.orders[spans_of(plant, plan)["clashes"]]
+
+
 def scored(plant: Plant, plan: Plan) -> Scored[Plan]:
     """The objective of a plan with a clash is infinite."""
-    if has_pins(plant) and first_clash(plant, *plan) >= 0:
+    objective, *values = _terms(plant, *plan, spans := np.empty(len(plan.orders), SPAN))
+    if has_pins(plant) and spans["clashes"].any():
         return Scored(Score(math.inf), plan)
-    objective, *values = _terms(plant, *plan, np.empty(len(plan.orders), SPAN))
     terms = dict(zip(_TERMS, values, strict=True))
     return Scored(Score(objective, ties_of(terms), terms["makespan"]), plan)
 

@@ -55,7 +55,8 @@ def time_run_with(plant: Plant, line: int, before: Timing | Record, order: int, 
     if pinned:
         clash = start - facts.release if start - facts.release > EPS else 0.0
         cursor = first_cursor(plant.calendars, line) if clash else cursor
-        return Timing(facts.product, cursor, plant.pin_ends[order], facts.release, setup, plant.clash_price * clash)
+        pin = plant.pins[order]
+        return Timing(facts.product, cursor, pin.end, facts.release, setup, pin.clash_price * clash)
     return Timing(facts.product, cursor, end, start, setup, order_cost(plant.weights, facts, end))
 
 

@@ -182,6 +182,15 @@ def test_only_a_pin_may_have_its_changeover_before_now():
     assert [each.rule for each in verdict.violations] == ["now"]
 
 
+@pytest.mark.parametrize(("now", "objective"), [(100, 260), (101, 330)])
+def test_no_free_run_interrupts_the_changeover_into_a_pin(now, objective):
+    request = products("BC", ("B0", 200), now=now, line={"initial_product": "A"}, changeovers={"A": {"B": 100}})
+    result, detour = solved(request), solvers.check(request, runs(("C1", "L", 120, 180), ("B0", "L", 200, 260)))
+    assert (result.objective, result.optimal) == (objective, True)
+    refusals = ["L starts C1 at 120, but has been changing over for B0 since 100"] if now > 100 else []
+    assert [each.detail for each in detour.violations] == refusals
+
+
 @pytest.mark.parametrize("settings", [None, NO_PROVERS])
 def test_a_pin_that_fits_only_after_a_certain_free_order_gets_it(settings):
     request = products("ABCD", ("A0", 0), ("B1", 140), changeovers={"A": {"B": 500}, "C": {"B": 30}})
@@ -199,6 +208,16 @@ def test_a_long_fact_sets_the_makespan(available_from):
     request["plant"]["machines"].append({"id": "M"})
     result = solved(request)
     assert (result.objective, result.optimal, len(result.schedule["runs"])) == (700, True, 3)
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("available_from", [0, 800, 2000])
+def test_a_fact_that_ends_in_closed_time_sets_the_makespan(mode, available_from):
+    line = {"downtime": [{"start": 600, "end": 900}], "when_closed": mode, "available_from": available_from}
+    request = products("ABC", ("A0", -5, 700), line=line)
+    request["plant"]["machines"].append({"id": "M"})
+    result, run = finished(request, time_limit=100, iterations=4000)
+    assert (result.objective, run.bound, run.best_value) == (700, 700, 700)
 
 
 def test_why_names_the_fixed_work_in_the_way():
@@ -239,11 +258,22 @@ def test_mending_takes_out_only_the_run_that_a_pin_displaces():
     assert solved(request, iterations=1, start_from=old, move_cost=1000).kpis["moved"] == 1
 
 
-def test_work_leaves_a_line_that_broke_down_though_no_one_move_pays():
+@pytest.mark.parametrize(("move_cost", "used"), [(505, 505), ("auto", 10)])
+def test_work_leaves_a_line_that_broke_down_though_no_one_move_pays(move_cost, used):
     lines = [{"id": "A", "downtime": [{"start": 0, "end": 10_000}]}, {"id": "B"}]
     old = runs(*((n, "AB"[n % 2], n // 2 * 10, n // 2 * 10 + 10) for n in range(20)))
-    result = solved(problem([{"id": n, "unit_time": 10} for n in range(20)], lines), start_from=old, move_cost="auto")
-    assert (result.objective, result.kpis["moved"], result.move_cost) == (200, 10, 505)
+    result = solved(
+        problem([{"id": n, "unit_time": 10} for n in range(20)], lines), start_from=old, move_cost=move_cost
+    )
+    assert (result.objective, result.kpis["moved"], result.move_cost) == (200, 10, used)
+
+
+def test_a_move_that_mending_made_must_pay_too():
+    lines = [{"id": "A", "downtime": [{"start": 0, "end": 12}]}, {"id": "B"}]
+    orders = [{"id": "hit", "unit_time": 100}, {"id": "other", "unit_time": 1}]
+    old = runs(("hit", "A", 0, 100), ("other", "B", 0, 1))
+    result = solved(problem(orders, lines), start_from=old, move_cost="auto")
+    assert (result.objective, result.kpis["moved"], result.move_cost) == (112, 0, 50.5)
 
 
 def test_a_larger_replan_repeats_and_compiles_nothing():
