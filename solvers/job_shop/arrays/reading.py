@@ -201,8 +201,6 @@ def _fix(request: ShopRequest, steps: Records, orders: Records, options: Records
         timing["done"] = entry.end + steps["transfer"][step]
         if not has_begun(entry, request.time.now):
             pinned.append(step)
-        elif steps["last"][step]:  # an order that was complete before its release has no flow time
-            orders["release"][steps["order"][step]] = min(orders["release"][steps["order"][step]], timing["done"])
     find_options(steps, options, timings)
     pins = np.empty(len(pinned), PIN)
     for name in "start", "end", "option":

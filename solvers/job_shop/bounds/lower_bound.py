@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from solvers.core.objective import score_of
 from solvers.core.search.budget import Budget
 from solvers.core.search.jit import Floats, Ints, hot
 from solvers.core.search.records import Records
@@ -11,6 +10,7 @@ from solvers.core.time.kernels import place
 from solvers.job_shop.arrays.reading import problem_of, sample_problem
 from solvers.job_shop.arrays.shop import least_work, work_of
 from solvers.job_shop.bounds.loads import Jobs, least_makespan
+from solvers.job_shop.evaluate.plans import score_at
 from solvers.job_shop.schema import ShopRequest
 
 
@@ -24,8 +24,7 @@ def lower_bound(request: ShopRequest, budget: Budget) -> float:
     heads, done, tails = problem.timings["start"].copy(), problem.timings["done"].copy(), np.zeros(len(steps))
     free = problem.floor.machines["free"].copy()
     _fill_heads(steps, shop.options, shop.links, shop.calendars, free, ranked, heads, done)
-    machine_time = work[~steps["fixed"]].sum() + problem.fixed_time.machine_time
-    alone = score_of(shop.weights, shop.orders, done[shop.orders["last_step"]], machine_time=machine_time)
+    alone = score_at(problem, done, work[~steps["fixed"]].sum())
     if not (shop.weights.makespan and len(ranked)):
         return alone.objective
     _fill_tails(steps, shop.links, ranked, work, tails)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.objective import score_of
 from solvers.core.search.incumbent import Incumbent
-from solvers.core.search.jit import Ints
+from solvers.core.search.jit import Floats, Ints
 from solvers.core.search.records import Records
 from solvers.core.search.run import Run
 from solvers.core.search.score import Score
@@ -26,17 +26,16 @@ def timed(problem: Problem, plan: Plan) -> Records:
 
 
 def score(problem: Problem, timings: Records) -> Score:
-    """An order that has begun may be complete before its release. It then has no flow time."""
-    orders = problem.shop.orders.copy()
-    completions = timings["done"][orders["last_step"]]
-    orders["release"] = np.minimum(orders["release"], completions)
-    return score_of(
-        problem.shop.weights,
-        orders,
-        completions,
-        machine_time=timings["work"].sum() + problem.fixed_time.machine_time,
-        changeover_time=timings["changeover"].sum() + problem.fixed_time.changeover_time,
-    )
+    changeover_time = timings["changeover"].sum() + problem.fixed_time.changeover_time
+    return score_at(problem, timings["done"], timings["work"].sum(), changeover_time)
+
+
+def score_at(problem: Problem, done: Floats, free_work: float, changeover_time: float = 0.0) -> Score:
+    """`done` is by step. An order that has begun may be complete before its release, and then has no flow time."""
+    orders, machine_time = problem.shop.orders.copy(), free_work + problem.fixed_time.machine_time
+    ends = done[orders["last_step"]]
+    orders["release"] = np.minimum(orders["release"], ends)
+    return score_of(problem.shop.weights, orders, ends, machine_time=machine_time, changeover_time=changeover_time)
 
 
 def late_for_pins(problem: Problem, timings: Records) -> Ints:

@@ -77,11 +77,12 @@ def test_a_release_does_not_hold_an_order_that_has_begun():
     assert (result.objective, result.bound) == (8, 8)
 
 
-def test_an_order_that_ends_before_its_release_gains_no_flow_time():
-    orders = [order("A", step("M1", 5), step("M2", 2), release=100, weight=9), order("B", step("M2", 3))]
-    shop = fixing(problem(orders, objective="weighted_flow_time"), schedule(("A", 0, "M1", 0, 5))["operations"], 6)
-    result, run = finished(shop, iterations=500)
-    assert (result.objective, run.best_value) == (9, 9)
+@pytest.mark.parametrize("facts", [1, 2])
+def test_an_order_that_ends_before_its_release_gains_no_flow_time(facts):
+    orders = [order("A", step("M1", 3), step("M2", 2), release=100, weight=9), order("B", step("M2", 3))]
+    begun = schedule(("A", 0, "M1", 0, 3), ("A", 1, "M2", 3, 5))["operations"][:facts]
+    result, run = finished(fixing(problem(orders, objective="weighted_flow_time"), begun, 6), iterations=500)
+    assert (result.objective, run.best_value, run.bound) == (9, 9, 9)
 
 
 def test_a_step_with_no_end_in_a_work_centre_that_is_gone_is_refused():
