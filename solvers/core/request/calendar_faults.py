@@ -102,6 +102,8 @@ class Fitting:
             if length <= self._room(machine, others, self._soon) and release < self._last:
                 return None
             tried.append((machine, length))
+        if tried and (now := self._request.time.now) >= self._last:
+            return f"{what} must wait until time.now {number(now)}, but shifts are planned for at most ten years"
         if tried and release >= self._last:
             return f"{what} is released at {number(release)}, but shifts are planned for at most ten years"
         if tried:

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.core.request.envelope import WhenClosed
 from solvers.core.time.shifts import NO_SHIFTS, Closures
-from solvers.core.time.windows import NO_WINDOWS, Array, WindowSet, each_first_at_least, first_at_least
+from solvers.core.time.windows import NO_WINDOWS, Array, WindowSet, each_first_at_least, first_at_least, merged
 from solvers.core.tolerance import EPS, SLACK, exceeds
 
 START_MARGIN = 20 * EPS
@@ -32,7 +32,7 @@ class Calendar:
         taken: WindowSet = NO_WINDOWS,
     ) -> None:
         self.opens, self.down, self.shifts, self.taken = max(0.0, opens), down, shifts, taken
-        self.closed = down | shifts.shut | taken
+        self.closed = down | shifts.shut | (taken and merged(taken.start, taken.end))
         matters = shifts.shut if when_closed == "run_on" else down or shifts.shut
         self.when_closed: WhenClosed = when_closed if matters else "fit"
         """`fit` wherever the posted mode would make no difference."""
@@ -59,7 +59,8 @@ class Calendar:
             pin = bisect_right(self.taken.end, free)
             if pin == len(self.taken) or end <= self.taken.start[pin] + SLACK:
                 return start, end
-            free = float(self.taken.end[pin])
+            pin = max(pin, bisect_left(self.taken.start, ready - SLACK) - 1)
+            free = float(self.taken.end[first_at_least(self.taken.gap_tree, pin, changeover + work - SLACK)])
         return self._place(ready, work, changeover, free)
 
     def _place(self, ready: float, work: float, changeover: float, free: float) -> tuple[float, float]:

@@ -143,6 +143,7 @@ def _place_at_closing(
         start, end, after = _place_by_mode(calendars, machine, cursor, free, release, changeover, work)
         if end <= windows[pin].start + SLACK:
             return start, end, after
+        pin = first_at_least(calendars.gaps, pin, changeover + work - SLACK)
         free, pin = windows[pin].end, pin + 1
 
 

@@ -15,7 +15,7 @@ Array = np.ndarray[Any, np.dtype[Any]]
 
 @dataclass(frozen=True, eq=False)
 class WindowSet:
-    """Windows that are sorted and apart, with none before instant 0."""
+    """Windows that are sorted and apart, with none before instant 0. Only those `held_by_pins` may touch."""
 
     start: Array
     end: Array
@@ -80,8 +80,16 @@ def posted(windows: Sequence[KeptWindow]) -> WindowSet:
 
 
 def held_by_pins(windows: Sequence[KeptWindow]) -> WindowSet:
-    """A pin of no length gets one that the searches can see, and that the rules forgive."""
-    return posted([KeptWindow(each.start, max(each.end, each.start + 3 * SLACK)) for each in windows])
+    """Pins that touch stay two, as work of no length may come between them.
+
+    A pin of no length gets one that the searches can see, and that the rules forgive.
+    """
+    if not windows:
+        return NO_WINDOWS
+    start, end = np.array(sorted(windows), float).T
+    end = np.maximum.accumulate(np.maximum(end, start + 3 * SLACK))
+    start = np.maximum(start, np.append(0.0, end[:-1]).clip(0.0))
+    return WindowSet(start[start < end], end[start < end])
 
 
 def tournament(values: Array) -> Array:

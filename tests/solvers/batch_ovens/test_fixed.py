@@ -157,6 +157,12 @@ def test_a_pin_of_no_length_splits_the_time_and_work_of_no_length_stays_out_of_a
     assert [each.completion for each in result.orders] == pytest.approx([5, 15, 30, 30])
 
 
+def test_work_of_no_length_may_come_between_pins_that_touch():
+    problem = request([10], [order(6, 3), order(6, 3), order(6, 0, release=2)], "weighted_flow_time")
+    result = solved(problem | {"fixed": schedule(("A", 0, 3, 0), ("A", 3, 6, 1))}, iterations=2000)
+    assert [each.completion for each in result.orders] == [3, 6, 3]
+
+
 @pytest.mark.parametrize(
     ("fixed", "pointer", "words"),
     [

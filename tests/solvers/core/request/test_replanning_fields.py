@@ -72,6 +72,12 @@ def test_only_free_work_must_fit_a_shift():
     assert found.startswith("/orders/2: order 2 takes 20 hours")
 
 
+def test_a_now_past_the_ten_years_of_shifts_is_named():
+    problem = on_shifts(plant(1), "06:00", "18:00", "fit")
+    (found,) = refusals(problem | {"time": problem["time"] | {"now": 90_000}})
+    assert "must wait until time.now 90000, but shifts are planned for at most ten years" in found
+
+
 def test_a_move_cost_with_nothing_to_move_from_is_pointed_out():
     assert solved(plant(), move_cost=5).warnings == ["move_cost has no effect, as there is no start_from to move from."]
 

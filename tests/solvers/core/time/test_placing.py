@@ -1,15 +1,18 @@
 """Every way to place work, and the checker, against counting hour by hour."""
 
 import random
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from solvers.core.check.audit import Audit
 from solvers.core.check.hours import hours_of
+from solvers.core.request.envelope import KeptWindow
 from solvers.core.search.jit import hot
 from solvers.core.time import kernels
 from solvers.core.time.arrays import calendar_key, calendars_of, open_stretches
+from solvers.core.time.horizon import plant_calendars
 from solvers.core.time.kernels import closing_time, no_stretches, place, place_before, place_near, place_next
 from solvers.core.time.windows import each_first_at_least, first_at_least, last_at_least, tournament
 from tests.solvers.core.time.machines import (
@@ -98,6 +101,28 @@ def test_a_changeover_may_come_before_the_release(cases):
             assert calendar.place(*piece, free) == wanted
             start, free, cursor = placed_next(calendars, cursor, free, piece[0], piece[2], piece[1])
             assert (start, free) == wanted
+
+
+def test_work_goes_around_pins_in_every_mode(cases):
+    rng = random.Random(2)
+    for machine, _, _, pieces in cases[:150]:
+        edges = sorted(rng.sample(range(70), 12))
+        pins = [KeptWindow(*pair) for pair in pairwise(edges) if rng.random() < 0.6]
+        request = request_with(OTHER, machine).changed()
+        request.plant.machines[1].taken = pins
+        both = list(plant_calendars(request).values())
+        calendars = calendars_of(both)
+        for ready, length in pieces:
+            changeover = min(length, ready % 3)
+            piece = float(ready), float(length - changeover), float(changeover)
+            for free in 0, *(pin.end for pin in pins):
+                wanted = earliest(machine, ready, length - changeover, changeover, free)
+                if all(pin.end <= free or wanted[1] <= pin.start for pin in pins):
+                    break
+            assert both[1].place(*piece) == wanted
+            assert tuple(np.concatenate(both[1].place_each(*np.array([piece]).T))) == wanted
+            cursor = kernels.first_cursor(calendars, 1)
+            assert placed_next(calendars, cursor, calendars.opens[1], piece[0], piece[2], piece[1])[:2] == wanted
 
 
 def test_open_time_is_counted(cases):
