@@ -195,3 +195,12 @@ def test_work_leaves_an_oven_that_broke_down_though_no_one_move_pays():
     old = schedule(*(("AB"[n % 2], n // 2 * 10, n // 2 * 10 + 10, n) for n in range(12)))
     result, _ = finished(request(ovens, [order(1, 10)] * 12), iterations=2000, start_from=old, move_cost="auto")
     assert (result.objective, result.kpis["moved"], result.move_cost) == (120, 6, pytest.approx(10_060 / 12))
+
+
+@pytest.mark.parametrize(
+    ("batches", "valid"), [([(1e-7, 1, 0)], True), ([(1e-5, 0, 1)], False), ([(0, 0), (10, 1)], False)]
+)
+def test_a_fixed_batch_is_known_by_its_orders_in_any_order_and_its_start(batches, valid):
+    problem = request([10], [order(5, 10)] * 2) | {"fixed": schedule(("A", 0, 10, 0, 1))}
+    posted = schedule(*(("A", start, start + 10, *orders) for start, *orders in batches))
+    assert [each.rule for each in solvers.check(problem, posted).violations] == ([] if valid else ["fixed"])
