@@ -30,7 +30,7 @@ from solvers.core.time.horizon import extend_horizon, horizon_of, last_horizon
 
 CHECK_SECONDS_PER_ORDER = 3e-5
 """Kept back from the search, for the last schedule to be checked, explained and stored."""
-MOST_RESERVED = 0.5
+MOST_RESERVED = 0.75
 """Of the time limit."""
 
 
