@@ -35,7 +35,7 @@ _MERGED_BY_KEY = ("time", "options")
 
 
 class NeedsWholePlant(Exception):
-    """The job has fixed work, whose changeovers the outline cannot check."""
+    """The job has fixed work, or changeovers that need resources, which the outline cannot check."""
 
 
 @collector_paused()
@@ -140,6 +140,8 @@ def submission(stored: StoredPlant, posted: Posted, settings: Settings) -> Submi
     faults += _foreign_fields(given)
     own = from_json(stored.rest)
     data = _request_of(stored, own, {name: given[name] for name in JOB_FIELDS if name in given})
+    if data["plant"].get("changeover_needs") and not stored.is_whole:
+        raise NeedsWholePlant
     faults += other_unit(own, data)
 
     def checked(request: Json) -> Request:

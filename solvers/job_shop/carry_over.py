@@ -112,7 +112,8 @@ class ShopCarryOver(InSequence):
         for name, old in self.old_orders.items():
             route = self.situation.book.lots[name].route
             lost = len(old.route) - len(route)
-            if lost > 0 and all(_is_same(*pair) for pair in zip(old.route[lost:], route, strict=True)):
+            is_its_front = route == old.route[: len(route)] and route != old.route[lost:]
+            if lost > 0 and not is_its_front and all(map(_is_same, old.route[lost:], route)):
                 found[name] = lost
         return found
 

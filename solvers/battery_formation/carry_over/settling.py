@@ -97,7 +97,11 @@ class FormationCarryOver(CarryOver):
             work.is_gone = work.given is None and self._stages.is_outdated(work.entry)
         gone = units_in(work.entry for work in done if work.is_gone)
         for order, made in units_in(work.entry for work in done).items():
-            if book.is_removed(order) or self.is_done(order):
+            if book.is_removed(order):
+                continue
+            if self.is_done(order):
+                if 0 < gone[order] < made and order in book.listed and self._is_reported(order):
+                    book.edit(order, quantity=made - gone[order])
                 continue
             quantity = int(book.quantity(order))
             if made >= quantity:
@@ -109,6 +113,9 @@ class FormationCarryOver(CarryOver):
                 notes.add("done batches whose bath, type or family has changed are taken off the quantity.", [order])
             if quantity - gone[order] != book.quantity(order):
                 book.edit(order, quantity=quantity - gone[order])
+
+    def _is_reported(self, order: str) -> bool:
+        return any(work.given is not None or work.progress for work in self.works_of[order])
 
     def _trim_removed(self) -> None:
         """A removed order keeps only the units that have begun."""

@@ -1,8 +1,10 @@
 """Which orders stay in the request, once their work is settled."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from solvers.core.replan.carry_over import CarryOver
+from solvers.core.replan.work import Work
 from solvers.core.tolerance import differs
 from solvers.core.wording import listed
 
@@ -14,11 +16,12 @@ def close_orders(carry: CarryOver) -> set[str]:
     """
     situation, book = carry.situation, carry.situation.book
     staying = {order for order in book.wanted() if not all(map(carry.is_done, book.lots_of(order)))}
-    staying |= {order for order in book.wanted() if order in book.listed and _is_reported(carry, order)}
+    reported = {order for order in book.wanted() if order in book.listed and _is_reported(carry, order)}
+    staying |= {order for order in reported if not all(work.is_gone for work in _works(carry, order))}
     while more := _sharing(carry, staying) - staying:
         staying |= more
     for order in book.wanted():
-        if order in book.listed and order not in staying:
+        if order in book.listed and order not in staying and order not in reported:
             _plan_anew(carry, order)
             staying.add(order)
     for work in situation.works:
@@ -70,8 +73,11 @@ def _tell_of_lost_links(carry: CarryOver, staying: set[str]) -> None:
 
 def _is_reported(carry: CarryOver, order: str) -> bool:
     """Whether the body itself says how the order's work went."""
-    works = (work for lot in carry.situation.book.lots_of(order) for work in carry.works_of.get(lot, ()))
-    return any(work.given is not None or work.progress for work in works if not work.is_gone)
+    return any(work.given is not None or work.progress for work in _works(carry, order))
+
+
+def _works(carry: CarryOver, order: str) -> Iterator[Work]:
+    return (work for lot in carry.situation.book.lots_of(order) for work in carry.works_of.get(lot, ()))
 
 
 def _sharing(carry: CarryOver, orders: set[str]) -> set[str]:

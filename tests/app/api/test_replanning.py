@@ -314,3 +314,13 @@ def test_a_large_job_is_replanned_and_compared_in_a_helper_process(embedded):
     assert len(client.fetch(replanned(client, parent, now=10)["links"]["compare"])["done"]) == 10
     unknown = {"now": 10, "remove_orders": ["X"]}
     assert list(faults(client.post(parent["links"]["replan"], json=unknown))) == ["/remove_orders/0"]
+
+
+def test_a_stored_shop_refuses_a_step_by_its_real_changeover_times(embedded):
+    floor = {"machines": [{"id": "M1"}], "resources": [{"id": "crew"}], "changeover_needs": {"crew": 1}}
+    floor["changeovers"] = {"A": {"B": 1}, "B": {"A": 1}}
+    plant = embedded.client.store("setters", {"model": "job_shop", "plant": floor})
+    orders = [{"id": name, "route": [{"unit_time": {"M1": 5}, "needs": {"crew": 1}}]} for name in "AB"]
+    assert "changeover_needs makes that 2" in str(
+        faults(embedded.client.post(plant["links"]["jobs"], json={"orders": orders}))
+    )

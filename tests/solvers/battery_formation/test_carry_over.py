@@ -169,3 +169,16 @@ def test_along_a_chain_no_unit_is_lost_or_made_twice(seed):
         assert after.keys() >= left.keys()
         assert after == {name: before[name] for name in after}
         assert after - units_in(posted["fixed"]["batches"]) <= left
+
+
+@pytest.mark.parametrize("change", ["capacity", "bath"])
+def test_an_order_reported_as_made_is_not_made_again_in_a_changed_plant(change):
+    plant = problem(ORDERS, baths=2)["plant"]
+    if change == "bath":
+        plant["baths"] = plant["baths"][:1]
+    else:
+        plant["families"] = [each | {"capacity": 6} for each in plant["families"]]
+    fixed, quantities, _ = carried(now=38, orders=ORDERS, progress=[{"order": "a", "done": 12}], plant=plant)
+    assert quantities.get("a", 0) == sum(
+        line["quantity"] for b in fixed for line in b["contents"] if line["order"] == "a"
+    )

@@ -168,3 +168,10 @@ def test_a_pin_goes_with_a_freed_step_only_if_they_were_fixed_together():
     breakdown = {"now": 1, "downtime": [{"machine": "M1", "start": 1, "end": 2}]}
     assert carried(request | {"fixed": schedule(pin)}, plan, **breakdown)[0] == {pin}
     assert carried(request | {"fixed": schedule(first, pin)}, plan, **breakdown)[0] == set()
+
+
+def test_a_route_that_loses_its_last_step_keeps_the_one_that_runs():
+    route = step("M1", 10), step("M1", 3)
+    plan = schedule(("A", 0, "M1", 0, 10), ("A", 1, "M1", 10, 13))
+    new = replan(MODEL, problem([order("A", *route)]), plan, {"now": 5, "orders": [order("A", route[0])]}, Limits())
+    assert new.data["fixed"] == schedule(("A", 0, "M1", 0, 10))
