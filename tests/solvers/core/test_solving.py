@@ -77,8 +77,8 @@ def test_a_changeover_counts_toward_that_length_but_a_cast_setup_does_not():
     assert (verdict.valid, verdict.warnings) == (True, [])
 
 
-@pytest.mark.parametrize(("finishing", "left"), [(3, 7), (1000, 5)])
-def test_the_search_leaves_time_to_finish_but_keeps_half_the_limit(finishing, left):
+@pytest.mark.parametrize(("finishing", "left"), [(3, 7), (1000, 2.5)])
+def test_the_search_leaves_time_to_finish_but_keeps_a_quarter_of_the_limit(finishing, left):
     model, request = read_request(tiny(options={"time_limit": 10}), Limits())
     solve = Solve(replace(model, finishing_seconds=lambda request: finishing), request)
     assert solve.run.budget.seconds == pytest.approx(left, abs=1e-3)
