@@ -102,7 +102,9 @@ class Searcher(ABC):
     @property
     def full_cycle(self) -> float:
         """As a share of the budget."""
-        return self._cooling.steps_per_pair * self._orders**2 / self._steps_per_budget
+        is_short = has_pins(self._plant) and not self._state["move_price"]
+        steps = self._cooling.steps_per_pair * self._orders**2 * (self._settings.cycle_among_pins if is_short else 1)
+        return steps / self._steps_per_budget
 
     def descend(self, budget: Budget, share: float, steps: int) -> None:
         """A short, cold run from the incumbent, which takes the easy gains and measures the pace."""
@@ -123,7 +125,9 @@ class Searcher(ABC):
         hurry = min(1.0, settings.hurried_steps_per_order / max(steps_per_order, 1.0))
         is_cool = self._aim.plant_time or self._state["move_price"]
         self._state["surcharge"] = 0.0 if is_cool else settings.surcharge * hurry
-        clashes = 0.0 if is_cool else settings.clashing_share * len(pinned_orders(self._plant))
+        clashes = (
+            0.0 if is_cool else settings.clashing_share * max(0, len(pinned_orders(self._plant)) - settings.few_pins)
+        )
         for piece in self._paced(budget, budget.fraction + share):
             uphill = geometric(boost * first, last, piece.begin), geometric(boost * first, last, piece.end)
             self._advance(piece, uphill, clashes * max(0.0, 1 - piece.begin / settings.clashes_until))

@@ -67,6 +67,10 @@ class SearcherSettings:
     clashes_until: float = 0.8
     """That share of the pins may clash as a cycle begins, and none from this far through it. A price that kept all of
     many pins clear throughout would let little work change gaps."""
+    few_pins: int = 20
+    """So many are left out of that share. A search among few pins does better to keep them all clear."""
+    cycle_among_pins: float = 0.3
+    """Of a full cycle. Pins make deep local optima, so several short cycles are better than a long one."""
     bridge_price: float = 1000
     """A pin may need a free run as a bridge from the pin before. Few orders will do, and one that is lost is hard to
     find again, so a clash there costs so many times more."""
