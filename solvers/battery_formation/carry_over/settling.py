@@ -15,6 +15,9 @@ from solvers.core.replan.work import Work
 
 
 class FormationCarryOver(CarryOver):
+    _grown: frozenset[str] = frozenset()
+    """Orders that the body reports as made so far, and lists with more units than that."""
+
     def settle(self) -> None:
         situation = self.situation
         replace_planned(self)
@@ -45,7 +48,7 @@ class FormationCarryOver(CarryOver):
 
     def is_done(self, order: str) -> bool:
         """The plan holds all units of an old order, but the body may give only some of a new one's."""
-        if not super().is_done(order):
+        if order in self._grown or not super().is_done(order):
             return False
         held = units_in(work.entry for work in self.works_of[order])[order]
         return order in self._old_quantities or held >= self.situation.book.quantity(order)
@@ -96,11 +99,14 @@ class FormationCarryOver(CarryOver):
         for work in done:
             work.is_gone = work.given is None and self._stages.is_outdated(work.entry)
         gone = units_in(work.entry for work in done if work.is_gone)
-        for order, made in units_in(work.entry for work in done).items():
+        units = units_in(work.entry for work in done)
+        reported = {order for order in units if order in book.listed and self._is_reported(order)}
+        self._grown = frozenset(order for order in reported if book.quantity(order) > units[order])
+        for order, made in units.items():
             if book.is_removed(order):
                 continue
             if self.is_done(order):
-                if 0 < gone[order] < made and order in book.listed and self._is_reported(order):
+                if 0 < gone[order] < made and order in reported:
                     book.edit(order, quantity=made - gone[order])
                 continue
             quantity = int(book.quantity(order))

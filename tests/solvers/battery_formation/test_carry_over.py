@@ -171,14 +171,15 @@ def test_along_a_chain_no_unit_is_lost_or_made_twice(seed):
         assert after - units_in(posted["fixed"]["batches"]) <= left
 
 
-@pytest.mark.parametrize("change", ["capacity", "bath"])
-def test_an_order_reported_as_made_is_not_made_again_in_a_changed_plant(change):
+@pytest.mark.parametrize("quantity", [12, 20])
+@pytest.mark.parametrize("change", ["capacity", "bath", None])
+def test_of_an_order_reported_as_made_only_the_rest_is_planned_in_a_changed_plant(change, quantity):
     plant = problem(ORDERS, baths=2)["plant"]
     if change == "bath":
         plant["baths"] = plant["baths"][:1]
-    else:
+    elif change:
         plant["families"] = [each | {"capacity": 6} for each in plant["families"]]
-    fixed, quantities, _ = carried(now=38, orders=ORDERS, progress=[{"order": "a", "done": 12}], plant=plant)
-    assert quantities.get("a", 0) == sum(
-        line["quantity"] for b in fixed for line in b["contents"] if line["order"] == "a"
-    )
+    orders = [order("a", "A", quantity), *ORDERS[1:]]
+    fixed, quantities, _ = carried(now=38, orders=orders, progress=[{"order": "a", "done": 12}], plant=plant)
+    held = sum(line["quantity"] for each in fixed for line in each["contents"] if line["order"] == "a")
+    assert quantities.get("a", 0) - held == quantity - 12
