@@ -22,12 +22,17 @@ LINES = {
 
 
 def submitted(plant, **given):
-    """The job, checked against the outline as the route does, and its plant's snapshot."""
+    """The job, checked as the route does, against the outline if that will do, and its plant's snapshot."""
     document = {name: value for name, value in plant.items() if name != "orders"}
     new = stored_plants.new_plant(json.dumps(document).encode(), "erp", SETTINGS)
     row = PlantRow("plant", "1", new.name, new.model, 0, 0)
     stored = StoredPlant(row, new.rest, new.snapshot.outline, new.snapshot.digest)
-    return stored_plants.submission(stored, json.dumps({"orders": []} | given).encode(), SETTINGS), new.snapshot
+    body = json.dumps({"orders": []} | given).encode()
+    try:
+        return stored_plants.submission(stored, body, SETTINGS), new.snapshot
+    except stored_plants.NeedsWholePlant:
+        whole = stored._replace(plant=new.snapshot.body, is_whole=True)
+        return stored_plants.submission(whole, body, SETTINGS), new.snapshot
 
 
 def problem_of(plant, **given):
