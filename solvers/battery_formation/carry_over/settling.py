@@ -100,7 +100,7 @@ class FormationCarryOver(CarryOver):
             work.is_gone = work.given is None and self._stages.is_outdated(work.entry)
         gone = units_in(work.entry for work in done if work.is_gone)
         units = units_in(work.entry for work in done)
-        reported = {order for order in units if order in book.listed and self._is_reported(order)}
+        reported = {order for order in units if order in book.listed and self.is_reported(order)}
         self._grown = frozenset(order for order in reported if book.quantity(order) > units[order])
         for order, made in units.items():
             if book.is_removed(order):
@@ -119,9 +119,6 @@ class FormationCarryOver(CarryOver):
                 notes.add("done batches whose bath, type or family has changed are taken off the quantity.", [order])
             if quantity - gone[order] != book.quantity(order):
                 book.edit(order, quantity=quantity - gone[order])
-
-    def _is_reported(self, order: str) -> bool:
-        return any(work.given is not None or work.progress for work in self.works_of[order])
 
     def _trim_removed(self) -> None:
         """A removed order keeps only the units that have begun."""

@@ -92,6 +92,10 @@ class CarryOver:
         works = self.works_of.get(order)
         return bool(works) and all(map(self.is_over, works or ()))
 
+    def is_reported(self, lot: str) -> bool:
+        """Whether the body itself says how its work went."""
+        return any(work.given is not None or work.progress for work in self.works_of.get(lot, ()))
+
     def free(self, work: Work, reason: str) -> None:
         """With a warning, in which `reason` follows "since"."""
         waiting = [work]

@@ -16,7 +16,9 @@ def close_orders(carry: CarryOver) -> set[str]:
     """
     situation, book = carry.situation, carry.situation.book
     staying = {order for order in book.wanted() if not all(map(carry.is_done, book.lots_of(order)))}
-    reported = {order for order in book.wanted() if order in book.listed and _is_reported(carry, order)}
+    reported = {
+        order for order in book.wanted() if order in book.listed and any(map(carry.is_reported, book.lots_of(order)))
+    }
     staying |= {order for order in reported if not all(work.is_gone for work in _works(carry, order))}
     while more := _sharing(carry, staying) - staying:
         staying |= more
@@ -69,11 +71,6 @@ def _tell_of_lost_links(carry: CarryOver, staying: set[str]) -> None:
         cut = [name for name in links if name not in staying and not all(map(carry.is_done, book.lots_of(name)))]
         if cut and (order := book.owner(lot.id)) in staying:
             notes.add(f"no longer waits for {listed(cut)}, which left the request.", [order])
-
-
-def _is_reported(carry: CarryOver, order: str) -> bool:
-    """Whether the body itself says how the order's work went."""
-    return any(work.given is not None or work.progress for work in _works(carry, order))
 
 
 def _works(carry: CarryOver, order: str) -> Iterator[Work]:
